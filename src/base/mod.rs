@@ -1,0 +1,11 @@
+//! Services that know nothing of epidemics.
+
+pub mod check;
+pub mod error;
+pub mod limits;
+pub mod math;
+pub mod memory;
+pub mod monitor;
+pub mod random;
+pub mod saved;
+pub mod team;

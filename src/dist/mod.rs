@@ -1,0 +1,3 @@
+//! Laws of sums of Bernoulli variables.
+
+pub(crate) mod simd;

@@ -1,0 +1,1 @@
+//! Gibbs samplers of the agents' states.

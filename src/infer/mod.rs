@@ -1,0 +1,1 @@
+//! Posteriors, maximum likelihood, smoothing and forecasts.

@@ -1,0 +1,164 @@
+//! The data: reported counts and tests of single agents.
+
+use super::{INFECTIOUS, Model};
+use crate::Result;
+use crate::base::{check, error::ensure, limits, memory, saved};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// What was reported at one time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Report {
+    /// This is no report time. New cases carry over to the next report.
+    None,
+    /// A report time whose value is unknown. New cases up to here are in no later report.
+    Missing,
+    /// A count.
+    Count(usize),
+}
+
+impl Report {
+    /// The count, if there is one.
+    pub fn count(self) -> Option<usize> {
+        if let Self::Count(count) = self { Some(count) } else { None }
+    }
+
+    /// Whether the next report of incidence starts counting afresh.
+    pub(crate) fn closes_window(self) -> bool {
+        self != Self::None
+    }
+}
+
+/// A test of whether one agent is infectious at one time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AgentTest {
+    /// From 0.
+    pub time: usize,
+    /// From 0.
+    pub agent: usize,
+    /// The result.
+    pub positive: bool,
+    /// The probability of a positive result if the agent is infectious.
+    pub sensitivity: f64,
+    /// The probability of a negative result if it is not.
+    pub specificity: f64,
+}
+
+impl AgentTest {
+    /// The probability of the result for an agent in `state`.
+    pub fn likelihood(&self, state: u8) -> f64 {
+        let infectious = state == INFECTIOUS;
+        let correct = if infectious { self.sensitivity } else { self.specificity };
+        if infectious == self.positive { correct } else { 1.0 - correct }
+    }
+}
+
+/// Reports at times 0, 1, ..., and tests of single agents. It is immutable and cheap to clone.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Observations {
+    reports: Arc<Vec<Report>>,
+    /// Sorted by time, then agent.
+    tests: Arc<Vec<AgentTest>>,
+}
+
+impl Observations {
+    /// One report per time point, and tests in any order. Repeated tests are independent given the state.
+    pub fn new(reports: &[Report], tests: &[AgentTest]) -> Result<Self> {
+        check_entries(0, reports, tests)?;
+        let mut observations = Self::default();
+        observations.extend(reports, tests)?;
+        Ok(observations)
+    }
+
+    /// A count at every time point.
+    pub fn from_counts(counts: &[usize]) -> Result<Self> {
+        Self::new(&memory::collected("counts", counts.iter().map(|&count| Report::Count(count)))?, &[])
+    }
+
+    /// The number of time points.
+    pub fn times(&self) -> usize {
+        self.reports.len()
+    }
+
+    /// One per time point.
+    pub fn reports(&self) -> &[Report] {
+        &self.reports
+    }
+
+    /// Sorted by time, then agent.
+    pub fn tests(&self) -> &[AgentTest] {
+        &self.tests
+    }
+
+    /// The tests at `time`, sorted by agent.
+    pub fn tests_at(&self, time: usize) -> &[AgentTest] {
+        let before = |time: usize| self.tests.partition_point(|test| test.time < time);
+        &self.tests[before(time)..before(time.saturating_add(1))]
+    }
+
+    /// Adds the next time point, or changes nothing.
+    pub(crate) fn push(&mut self, model: &Model, report: Report, tests: &[AgentTest]) -> Result<()> {
+        check_entries(self.times(), &[report], tests)?;
+        check_agents(model, tests)?;
+        self.extend(&[report], tests)
+    }
+
+    /// Forgets everything from time `times` on.
+    pub(crate) fn truncate(&mut self, times: usize) {
+        Arc::make_mut(&mut self.reports).truncate(times);
+        Arc::make_mut(&mut self.tests).retain(|test| test.time < times);
+    }
+
+    fn extend(&mut self, reports: &[Report], tests: &[AgentTest]) -> Result<()> {
+        let (all_reports, all_tests) = (Arc::make_mut(&mut self.reports), Arc::make_mut(&mut self.tests));
+        memory::reserve("reports", all_reports, reports.len())?;
+        memory::reserve("tests", all_tests, tests.len())?;
+        let earlier = all_tests.len();
+        all_reports.extend(reports);
+        all_tests.extend(tests);
+        all_tests[earlier..].sort_unstable_by_key(|test| {
+            (test.time, test.agent, test.positive, test.sensitivity.to_bits(), test.specificity.to_bits())
+        });
+        Ok(())
+    }
+
+    /// Checks that every tested agent is in `model`.
+    pub(crate) fn check_against(&self, model: &Model) -> Result<()> {
+        check_agents(model, &self.tests)
+    }
+
+    /// Checks what was decoded from saved bytes.
+    pub(crate) fn check_restored(&self, model: &Model) -> Result<()> {
+        ensure!(*self == Self::new(&self.reports, &self.tests)?, Saved, "the saved tests are out of order");
+        self.check_against(model)
+    }
+
+    pub(crate) fn fingerprint(&self) -> u64 {
+        saved::fingerprint(self)
+    }
+}
+
+/// Checks reports from time `start` on, and the tests that go with them.
+fn check_entries(start: usize, reports: &[Report], tests: &[AgentTest]) -> Result<()> {
+    let end = start + reports.len();
+    check::at_most("the number of time points", end, limits::TIME_POINTS)?;
+    for (time, report) in (start..).zip(reports) {
+        check::at_most(format_args!("the count at time {time}"), report.count().unwrap_or(0), limits::COUNT)?;
+    }
+    for (index, test) in tests.iter().enumerate() {
+        let time = test.time;
+        ensure!(time < end, Invalid, "tests[{index}] is at time {time}, but there are only {end} time points");
+        ensure!(time >= start, Invalid, "tests[{index}] is at time {time}, but the report is at time {start}");
+        check::probability(format_args!("the sensitivity of tests[{index}]"), test.sensitivity)?;
+        check::probability(format_args!("the specificity of tests[{index}]"), test.specificity)?;
+    }
+    Ok(())
+}
+
+fn check_agents(model: &Model, tests: &[AgentTest]) -> Result<()> {
+    let agents = model.agents();
+    for &AgentTest { time, agent, .. } in tests {
+        ensure!(agent < agents, Invalid, "a test at time {time} names agent {agent}, but there are {agents} agents");
+    }
+    Ok(())
+}

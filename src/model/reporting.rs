@@ -1,0 +1,173 @@
+//! The law of a reported count given the true one.
+
+use super::{Domain, INFECTIOUS, Parameter};
+use crate::base::math::{lgamma, ln, ln_1p, ln_choose, ln_factorial, times};
+use crate::base::{check, error::ensure, limits};
+use crate::{Error, Result, Stream};
+use rand_distr::{Binomial, Distribution, Gamma, Poisson};
+use serde::Serialize;
+
+/// What a report counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Counted {
+    /// The agents infectious at the time of the report.
+    #[default]
+    Prevalence,
+    /// Entries into the infectious state since the previous report time. The initially infectious enter at time 0.
+    Incidence,
+}
+
+impl Counted {
+    /// Whether the move from `previous` to `next` adds to the count. Before time 0 everyone is susceptible.
+    pub(crate) fn counts(self, previous: u8, next: u8) -> bool {
+        next == INFECTIOUS && (self == Self::Prevalence || previous != INFECTIOUS)
+    }
+}
+
+/// The law of a report whose mean is the rate times the true count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Family {
+    /// Each counted agent is reported independently.
+    #[default]
+    Binomial,
+    /// The variance is the mean.
+    Poisson,
+    /// The variance is mean + mean² / dispersion.
+    NegativeBinomial,
+}
+
+/// How counts are reported.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Reporting {
+    /// Prevalence by default.
+    pub counted: Counted,
+    /// The law of a report.
+    pub family: Family,
+    /// The parameter `reporting`. It is at most 1 for the binomial.
+    #[serde(skip)]
+    pub rate: f64,
+    /// The parameter `dispersion` of the negative binomial. Other families have none.
+    #[serde(skip)]
+    pub dispersion: Option<f64>,
+    /// Scales the rate of the report at each time; at most 1 for the binomial. The last value holds; empty means 1.
+    pub multiplier: Vec<f64>,
+}
+
+impl Reporting {
+    /// Binomial reports of prevalence.
+    pub fn binomial(rate: f64) -> Self {
+        Self { counted: Counted::Prevalence, family: Family::Binomial, rate, dispersion: None, multiplier: Vec::new() }
+    }
+
+    /// Poisson reports of prevalence.
+    pub fn poisson(rate: f64) -> Self {
+        Self { family: Family::Poisson, ..Self::binomial(rate) }
+    }
+
+    /// Negative binomial reports of prevalence.
+    pub fn negative_binomial(rate: f64, dispersion: f64) -> Self {
+        Self { family: Family::NegativeBinomial, dispersion: Some(dispersion), ..Self::binomial(rate) }
+    }
+
+    /// The same, counting something else.
+    pub fn counting(self, counted: Counted) -> Self {
+        Self { counted, ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        match (self.family, self.dispersion) {
+            (Family::NegativeBinomial, None) => {
+                return Err(Error::Invalid("dispersion is missing, but the negative binomial needs it".into()));
+            }
+            (Family::Binomial | Family::Poisson, Some(value)) => {
+                return Err(Error::Invalid(format!("dispersion is {value:?}, but only the negative binomial has one")));
+            }
+            _ => {}
+        }
+        check::at_most("the length of the reporting multiplier", self.multiplier.len(), limits::TIME_POINTS)?;
+        let each = if self.family == Family::Binomial { check::probability } else { check::factor };
+        check::each("reporting multiplier", &self.multiplier, each)
+    }
+
+    pub(super) fn parameter_count(&self) -> usize {
+        1 + usize::from(self.dispersion.is_some())
+    }
+
+    pub(super) fn parameters(&self) -> impl Iterator<Item = (Parameter, f64)> {
+        let domain = if self.family == Family::Binomial { Domain::Probability } else { Domain::Positive };
+        let dispersion = self.dispersion.map(|value| (Parameter::new("dispersion", Domain::Positive), value));
+        std::iter::once((Parameter::new("reporting", domain), self.rate)).chain(dispersion)
+    }
+
+    pub(super) fn check_values(&self, values: &[f64]) -> Result<()> {
+        let smallest = 1.0 / limits::FACTOR;
+        let dispersion = values.get(1).copied().unwrap_or(1.0);
+        ensure!(dispersion >= smallest, Invalid, "dispersion is {dispersion:?}, but must be at least {smallest:e}");
+        Ok(())
+    }
+
+    pub(super) fn law(&self, time: usize, values: &[f64]) -> ReportLaw {
+        let rate = values[0] * super::multiplier_at(&self.multiplier, time);
+        ReportLaw { family: self.family, rate, dispersion: values.get(1).copied().unwrap_or(f64::INFINITY) }
+    }
+}
+
+/// The law of the report at one time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ReportLaw {
+    pub family: Family,
+    pub rate: f64,
+    pub dispersion: f64,
+}
+
+impl ReportLaw {
+    pub fn log_density(self, count: usize, total: usize) -> f64 {
+        let (reported, mean) = (count as f64, self.rate * total as f64);
+        match self.family {
+            Family::Binomial if count > total => f64::NEG_INFINITY,
+            Family::Binomial => {
+                let missed = (total - count) as f64;
+                ln_choose(total, count) + times(reported, ln(self.rate)) + times(missed, ln_1p(-self.rate))
+            }
+            Family::Poisson => times(reported, ln(mean)) - mean - ln_factorial(count),
+            Family::NegativeBinomial => {
+                let size = self.dispersion;
+                ln_rising_ratio(size, reported) - ln_factorial(count) + times(reported, ln(mean))
+                    - (size + reported) * ln_1p(mean / size)
+            }
+        }
+    }
+
+    /// The least and greatest true counts that can give the report; the least is the larger if none can.
+    pub fn support(self, count: usize) -> (usize, usize) {
+        match self.family {
+            _ if self.rate == 0.0 && count > 0 => (1, 0),
+            Family::Binomial => (count, if self.rate == 1.0 { count } else { usize::MAX }),
+            _ => (count.min(1), usize::MAX),
+        }
+    }
+
+    pub fn sample(self, total: usize, rng: &mut Stream) -> Result<usize> {
+        let mut mean = self.rate * total as f64;
+        let too_large = |mean: f64| Error::Limit(format!("a report has mean {mean:e}, too large to draw a count from"));
+        if self.family == Family::Binomial {
+            return Ok(Binomial::new(total as u64, self.rate).map_err(|_| too_large(mean))?.sample(rng) as usize);
+        }
+        if self.family == Family::NegativeBinomial {
+            mean *= Gamma::new(self.dispersion, 1.0 / self.dispersion).map_err(|_| too_large(mean))?.sample(rng);
+        }
+        let count = if mean == 0.0 { 0.0 } else { Poisson::new(mean).map_err(|_| too_large(mean))?.sample(rng) };
+        if count <= limits::COUNT as f64 { Ok(count as usize) } else { Err(too_large(mean)) }
+    }
+}
+
+/// ln Γ(size + count) − ln Γ(size) − count ln(size), without the cancellation that a large size brings.
+fn ln_rising_ratio(size: f64, count: f64) -> f64 {
+    if size < 1e4 {
+        return lgamma(size + count) - lgamma(size) - count * ln(size);
+    }
+    (size + count - 0.5) * ln_1p(count / size) - count + (1.0 / (size + count) - 1.0 / size) / 12.0
+}

@@ -1,0 +1,1 @@
+//! The model with one time point.

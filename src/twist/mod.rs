@@ -1,0 +1,1 @@
+//! Backward information filters: approximations of the likelihood of later reports.
