@@ -1,0 +1,8 @@
+//! Models and observations, against the plain definitions in `tests/support`.
+
+#[path = "../reference/enumeration.rs"]
+mod enumeration;
+#[path = "../support/mod.rs"]
+mod support;
+
+mod oracle;

@@ -1,0 +1,126 @@
+//! Assertions whose tolerances come from the Monte Carlo error.
+//!
+//! Each adds replicates, with seeds 1, 2, ..., until its tolerance is well below the bias that it must catch, and
+//! fails if the estimator is too noisy to get there.
+
+use epismc::Error;
+use std::fmt::Debug;
+
+/// The bias that every assertion catches.
+const BIAS: f64 = 0.02;
+/// No tolerance is above this.
+const WIDEST_TOLERANCE: f64 = 0.75 * BIAS;
+const FEWEST_REPLICATES: u64 = 256;
+const MOST_REPLICATES: u64 = 1_000_000;
+/// Standard errors allowed for one mean, and for each of many.
+const LIKELIHOOD_ERRORS: f64 = 4.5;
+const MARGINAL_ERRORS: f64 = 5.0;
+/// A state this rare may never be drawn, and then shows no Monte Carlo error.
+const RARE: f64 = 0.002;
+const ROUNDING: f64 = 1e-9;
+
+/// Checks that likelihood estimates average to the exact likelihood. Both are given as logarithms.
+#[track_caller]
+pub fn assert_unbiased(label: &str, exact: f64, mut estimate: impl FnMut(u64) -> f64) {
+    assert!(exact.is_finite(), "{label}: the exact log-likelihood is {exact}");
+    let (mut sum, mut squares) = (0.0, 0.0);
+    for seed in 1..=MOST_REPLICATES {
+        let error = (estimate(seed) - exact).exp_m1();
+        assert!(error.is_finite(), "{label}: seed {seed} has a relative error of {error}");
+        sum += error;
+        squares += error * error;
+        let (count, bias) = (seed as f64, sum / seed as f64);
+        let tolerance = LIKELIHOOD_ERRORS * ((squares / count - bias * bias).max(0.0) / count).sqrt() + ROUNDING;
+        if seed.is_multiple_of(FEWEST_REPLICATES) && tolerance <= WIDEST_TOLERANCE {
+            assert!(bias.abs() <= tolerance, "{label}: relative bias {bias:.3e} ± {tolerance:.1e} in {seed} runs");
+            return;
+        }
+    }
+    panic!("{label}: too noisy to catch a bias of {BIAS} in {MOST_REPLICATES} runs");
+}
+
+/// Checks that independent estimates of some probabilities average to the exact ones.
+#[track_caller]
+pub fn assert_marginals(label: &str, exact: &[f64], mut estimate: impl FnMut(u64) -> Vec<f64>) {
+    assert_weighted_marginals(label, exact, |seed| (0.0, estimate(seed)));
+}
+
+/// The same for estimates that each come with a log weight of order 1.
+///
+/// A filter's probabilities are exact in expectation when weighted by its likelihood estimate, for any number of
+/// particles: pass that estimate's logarithm less the exact one. The probabilities of a weight of zero are ignored.
+#[track_caller]
+pub fn assert_weighted_marginals(label: &str, exact: &[f64], mut estimate: impl FnMut(u64) -> (f64, Vec<f64>)) {
+    let mut cells = vec![WeightedErrors::default(); exact.len()];
+    for seed in 1..=MOST_REPLICATES {
+        let (log_weight, values) = estimate(seed);
+        let weight = log_weight.exp();
+        assert!(weight.is_finite(), "{label}: seed {seed} has the log weight {log_weight}");
+        if weight > 0.0 {
+            assert_eq!(values.len(), exact.len(), "{label}: the number of probabilities");
+            for (index, (&value, &truth)) in values.iter().zip(exact).enumerate() {
+                let allowed = value == 0.0 || (value > 0.0 && truth > 0.0);
+                assert!(allowed, "{label}: seed {seed} gives cell {index} the probability {value}, not {truth}");
+                cells[index].add(weight, value - truth);
+            }
+        }
+        if seed.is_multiple_of(FEWEST_REPLICATES) && cells.iter().all(|cell| cell.tolerance() <= WIDEST_TOLERANCE) {
+            for (index, cell) in cells.iter().enumerate() {
+                let (bias, tolerance, truth) = (cell.bias(), cell.tolerance(), exact[index]);
+                assert!(
+                    bias.abs() <= tolerance,
+                    "{label}: cell {index}, exactly {truth:.4}, is off by {bias:.4} ± {tolerance:.4} in {seed} runs"
+                );
+            }
+            return;
+        }
+    }
+    panic!("{label}: too noisy to catch a bias of {BIAS} in {MOST_REPLICATES} runs");
+}
+
+/// Sums for a weighted mean and its standard error by the delta method.
+#[derive(Clone, Default)]
+struct WeightedErrors {
+    weights: f64,
+    errors: f64,
+    /// Of the squared weight times the error to the powers 0, 1 and 2.
+    squares: [f64; 3],
+}
+
+impl WeightedErrors {
+    fn add(&mut self, weight: f64, error: f64) {
+        self.weights += weight;
+        self.errors += weight * error;
+        for (sum, power) in self.squares.iter_mut().zip([1.0, error, error * error]) {
+            *sum += weight * weight * power;
+        }
+    }
+
+    fn bias(&self) -> f64 {
+        self.errors / self.weights
+    }
+
+    fn tolerance(&self) -> f64 {
+        let spread = self.squares[2] - 2.0 * self.bias() * self.squares[1] + self.bias().powi(2) * self.squares[0];
+        MARGINAL_ERRORS * spread.max(0.0).sqrt() / self.weights + RARE
+    }
+}
+
+/// Checks deterministic values to within `tolerance`, which is relative above 1. Equal infinities pass.
+#[track_caller]
+pub fn assert_close(label: &str, found: &[f64], expected: &[f64], tolerance: f64) {
+    assert_eq!(found.len(), expected.len(), "{label}: the number of values");
+    for (index, (&found, &expected)) in found.iter().zip(expected).enumerate() {
+        let close = expected.is_finite() && (found - expected).abs() <= tolerance * expected.abs().max(1.0);
+        assert!(found == expected || close, "{label}: value {index} is {found}, expected {expected}");
+    }
+}
+
+/// Checks that a call failed with an error of this `kind`, such as `Error::Invalid`, whose message has all `words`.
+#[track_caller]
+pub fn assert_error<T>(result: epismc::Result<T>, kind: fn(String) -> Error, words: &[impl AsRef<str> + Debug]) {
+    let Err(error) = result else { panic!("expected an error with the words {words:?}") };
+    let message = error.to_string();
+    assert_eq!(error, kind(message.clone()));
+    assert!(words.iter().all(|word| message.contains(word.as_ref())), "{message:?} lacks some of {words:?}");
+}
