@@ -24,7 +24,9 @@ HEADERS := $(wildcard include/*.h include/*.hpp include/epismc/*.hpp)
 LIB_DIR := $(CURDIR)/build/lib
 SHARED_LIB := build/lib/libepismc.so
 STATIC_LIB := build/lib/libepismc.a
-SONAME = $$(readelf -d $(SHARED_LIB) | sed -n 's/.*soname: \[\(.*\)\]/\1/p')
+abi_number = $(shell sed -n 's/^.define EPISMC_ABI_VERSION_$(1) //p' include/epismc.h)
+ABI_MINOR = $(call abi_number,MINOR)
+SONAME = libepismc.so.$(call abi_number,MAJOR)
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror
 SANITIZE := -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
@@ -70,7 +72,7 @@ bench:
 	$(CARGO) bench --locked
 
 reproduce:
-	$(CARGO) run --release --locked --example reproduce -- $(DATA)
+	$(CARGO) run --release --locked --example reproduce -- $(ARGS) $(DATA)
 
 clean:
 	rm -rf build $(CARGO_TARGET_DIR)
