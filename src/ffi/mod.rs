@@ -1,1 +1,37 @@
-//! The C ABI.
+//! The C ABI: pointers in, one call to the safe core, status out.
+//!
+//! Doc comments here become the header, whose conventions (see `cbindgen.toml`) are the safety contract of every
+//! function. Only `pointer` and `guard` touch raw pointers.
+
+// Each function is unsafe as a whole, for the one reason above. Types carry their C names.
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types)]
+
+// The header lists declarations in the order of these modules.
+mod library;
+
+mod error;
+
+mod random;
+
+mod bytes;
+
+mod contacts;
+
+mod rate;
+
+mod reporting;
+
+mod epidemic;
+
+mod custom;
+
+mod model;
+
+mod observations;
+
+mod simulate;
+
+mod callback;
+mod code;
+mod guard;
+mod pointer;

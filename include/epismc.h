@@ -1,0 +1,579 @@
+/*
+ * epismc: sequential Monte Carlo for agent-based epidemic models. MIT OR Apache-2.0.
+ *
+ * Calls. Arguments go handle, inputs, outputs, error. A call returns EPISMC_OK or the status of its failure. On
+ * failure outputs and handles are as they were, except that a run keeps the whole steps it has finished.
+ *
+ * Errors. `error` may be NULL. Otherwise a failed call stores a new error object there, which the caller frees with
+ * epismc_error_free. A call that succeeds leaves it alone.
+ *
+ * Handles. The caller owns every handle that a call stores, and frees it with the matching _free, which takes NULL.
+ * A handle keeps alive what it depends on, so handles can be freed in any order, though not while a call uses them.
+ *
+ * Arrays. Each comes with its length in elements, and may be NULL if that is 0. Inputs are copied during the call.
+ * Outputs are the caller's memory, and must have exactly the stated length. The last index runs fastest. Times and
+ * agents count from 0. Strings are UTF-8 and end in a zero byte. A flag is 0 or 1. No other pointer may be NULL
+ * unless its description says so.
+ *
+ * Structs. One that starts with `size` is first filled by its _default call, which takes its sizeof. One that a
+ * _describe call fills comes with its sizeof too. Later versions can so add fields at the end.
+ *
+ * Threads. A handle passed as const may be used by many threads at once. A handle that a call changes serves one call
+ * at a time; another gets EPISMC_ERROR_BUSY. No thread outlives the call that started it.
+ *
+ * Callbacks must return: no exception and no longjmp may pass through the library. They may call the library.
+ */
+
+#ifndef EPISMC_H
+#define EPISMC_H
+
+/* Generated from src/ffi. To refresh it, run `make header`. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+// Rises only if a program built against the last version would break. It is the number in the soname.
+#define EPISMC_ABI_VERSION_MAJOR 1
+
+// Rises when functions, constants or fields are added.
+#define EPISMC_ABI_VERSION_MINOR 0
+
+// The most agents in a model.
+#define EPISMC_MAX_AGENTS 10000000
+
+// The most time points in a series.
+#define EPISMC_MAX_TIME_POINTS 1000000
+
+// The most particles in a filter, and draws from one call.
+#define EPISMC_MAX_PARTICLES 100000000
+
+// The most edges in one network.
+#define EPISMC_MAX_EDGES 1000000000
+
+// The most covariates of one rate, and parameters of a custom model.
+#define EPISMC_MAX_COVARIATES 1000
+
+// The most contact layers in a model.
+#define EPISMC_MAX_LAYERS 1000
+
+// The most states of an agent in a custom model.
+#define EPISMC_MAX_STATES 16
+
+// The largest reported count.
+#define EPISMC_MAX_COUNT 1000000000
+
+// The most threads in one call.
+#define EPISMC_MAX_THREADS 1024
+
+// The call succeeded. A likelihood of zero is a success.
+#define EPISMC_OK 0
+
+// An argument is wrong.
+#define EPISMC_ERROR_INVALID 1
+
+// The method cannot serve this model or these data.
+#define EPISMC_ERROR_UNSUPPORTED 2
+
+// A size or an amount of work is past a stated limit.
+#define EPISMC_ERROR_LIMIT 3
+
+// The machine lacks the memory.
+#define EPISMC_ERROR_OUT_OF_MEMORY 4
+
+// A callback failed, or gave values that are not allowed.
+#define EPISMC_ERROR_CALLBACK 5
+
+// The progress callback asked to stop.
+#define EPISMC_ERROR_CANCELLED 6
+
+// Saved bytes are truncated, damaged, too new, or belong to another model.
+#define EPISMC_ERROR_SAVED 7
+
+// Another call is using the handle.
+#define EPISMC_ERROR_BUSY 8
+
+// A bug in the library. A handle that the call was changing can only be freed.
+#define EPISMC_ERROR_INTERNAL 9
+
+// Each end of an edge can infect the other.
+#define EPISMC_DIRECTION_UNDIRECTED 0
+
+// The first agent of an edge can infect the second.
+#define EPISMC_DIRECTION_DIRECTED 1
+
+// Pressure is the weight of infectious contacts over that of all contacts; 0 without contacts.
+#define EPISMC_PRESSURE_SHARE 0
+
+// Pressure is the number, or total weight, of infectious contacts.
+#define EPISMC_PRESSURE_COUNT 1
+
+// The label of an agent that is in no group.
+#define EPISMC_NO_GROUP (-1)
+
+// A report counts the agents that are infectious at its time.
+#define EPISMC_COUNTED_PREVALENCE 0
+
+// A report counts entries into the infectious state since the last report time. The first cases enter at time 0.
+#define EPISMC_COUNTED_INCIDENCE 1
+
+// Each counted agent is reported independently.
+#define EPISMC_FAMILY_BINOMIAL 0
+
+// The variance of a report is its mean.
+#define EPISMC_FAMILY_POISSON 1
+
+// The variance of a report is mean + mean^2 / dispersion.
+#define EPISMC_FAMILY_NEGATIVE_BINOMIAL 2
+
+// The state of an agent that can be infected.
+#define EPISMC_SUSCEPTIBLE 0
+
+// The state that infects others, and that reports and tests look for, in every model.
+#define EPISMC_INFECTIOUS 1
+
+// The last state of SIR and SEIR.
+#define EPISMC_RECOVERED 2
+
+// The latent state of SEIR.
+#define EPISMC_EXPOSED 3
+
+// Susceptible, infectious, susceptible again.
+#define EPISMC_COMPARTMENTS_SIS 0
+
+// Susceptible, infectious, recovered.
+#define EPISMC_COMPARTMENTS_SIR 1
+
+// Susceptible, exposed, infectious, recovered.
+#define EPISMC_COMPARTMENTS_SEIR 2
+
+// The probability of infection is the force, capped at 1. Infection rates are probabilities.
+#define EPISMC_TRANSMISSION_LINEAR 0
+
+// The probability of infection is 1 - exp(-force). Infection rates may exceed 1.
+#define EPISMC_TRANSMISSION_EXPONENTIAL 1
+
+// A parameter that can be any finite number.
+#define EPISMC_DOMAIN_REAL 0
+
+// A parameter from 0 to 1e50.
+#define EPISMC_DOMAIN_POSITIVE 1
+
+// A parameter from 0 to 1.
+#define EPISMC_DOMAIN_PROBABILITY 2
+
+// Stands for the compartments of a custom model.
+#define EPISMC_NO_COMPARTMENTS (-1)
+
+// In place of a count: this is no report time. New cases carry over to the next report.
+#define EPISMC_REPORT_NONE (-1)
+
+// In place of a count: a report time whose value is unknown. New cases up to here are in no later report.
+#define EPISMC_REPORT_MISSING (-2)
+
+// The bytes of a saved state.
+typedef struct epismc_bytes epismc_bytes;
+
+// Who can infect whom. Immutable.
+typedef struct epismc_contacts epismc_contacts;
+
+// Why a call failed.
+typedef struct epismc_error epismc_error;
+
+// One kind of contact, which may change over time. The pressures of a model's layers add up. Immutable.
+typedef struct epismc_layer epismc_layer;
+
+// A population, its dynamics and its reporting, at one value of the parameters. Immutable.
+typedef struct epismc_model epismc_model;
+
+// Reports at times 0, 1, ..., and tests of single agents. Immutable.
+typedef struct epismc_observations epismc_observations;
+
+// A probability or rate for each agent. The model that is given it checks its values. Immutable.
+typedef struct epismc_rate epismc_rate;
+
+// A random stream. Calls that draw from it change it, so each thread needs its own.
+typedef struct epismc_rng epismc_rng;
+
+// EPISMC_OK, or one of EPISMC_ERROR_*.
+typedef int32_t epismc_status;
+
+// The law of a report, whose mean is the rate times the true count.
+typedef struct epismc_reporting {
+    size_t size;
+    // One of EPISMC_COUNTED_*; prevalence by default.
+    int32_t counted;
+    // One of EPISMC_FAMILY_*; binomial by default.
+    int32_t family;
+    // The parameter `reporting`; 1 by default, and at most that for the binomial.
+    double rate;
+    // The parameter `dispersion` of the negative binomial. It stays 0 for the other families.
+    double dispersion;
+    // Scales the rate at each time. The last value holds from then on; none means 1.
+    const double *multiplier;
+    size_t multiplier_length;
+} epismc_reporting;
+
+// An SIS, SIR or SEIR epidemic. In the step from time t the force of infection on agent n is
+// step_size * (multiplier[t] * infection[n] * (the sum over layers of coefficient * pressure) + external).
+typedef struct epismc_epidemic {
+    size_t size;
+    // One of EPISMC_COMPARTMENTS_*; SIS by default.
+    int32_t compartments;
+    // One of EPISMC_TRANSMISSION_*; linear by default.
+    int32_t transmission;
+    // The number of agents.
+    size_t agents;
+    // The probability of being infectious at time 0. Everyone else starts susceptible.
+    const struct epismc_rate *initial;
+    // Each agent's susceptibility.
+    const struct epismc_rate *infection;
+    // The probability per unit of time that an exposed agent becomes infectious. NULL unless SEIR.
+    const struct epismc_rate *progression;
+    // The probability per unit of time that an infectious agent recovers.
+    const struct epismc_rate *recovery;
+    // With none, everyone meets everyone.
+    const struct epismc_layer *const *layers;
+    size_t layers_length;
+    // Points to the value of the parameter `external`, the force of infection from outside. NULL is a fixed 0.
+    const double *external;
+    // Scales transmission in the step from each time. The last value holds from then on; none means 1.
+    const double *multiplier;
+    size_t multiplier_length;
+    // The length of a step, above 0 and at most 1, which is the default.
+    double step_size;
+} epismc_epidemic;
+
+// A simulator's rule: fills in each agent's probability of each state at `time`, for a batch of particles.
+//
+// `parameters` holds the model's own. `previous` is [particle][agent], the states at `time - 1`; at time 0 it is NULL
+// and the batch has one particle. `probabilities` is [particle][agent][state] and starts as zeros. The result must
+// depend on the arguments alone. The arrays last only for the call.
+//
+// It returns 0. To fail it returns anything else, and may write up to `message_capacity` bytes of text to `message`.
+typedef int32_t (*epismc_dynamics_fn)(void *user_data,
+                                      size_t time,
+                                      const double *parameters,
+                                      size_t parameters_length,
+                                      const uint8_t *previous,
+                                      size_t previous_length,
+                                      double *probabilities,
+                                      size_t probabilities_length,
+                                      char *message,
+                                      size_t message_capacity);
+
+// Tells that the library no longer needs `user_data`. It runs once, on the thread that frees the last handle that
+// needs the data, and not at all if the call that was given it failed. If it is NULL, the caller keeps the data alive
+// until all those handles are freed.
+typedef void (*epismc_release_fn)(void *user_data);
+
+// A model with its own dynamics. State 1 is the infectious one.
+typedef struct epismc_custom_model {
+    size_t size;
+    // The number of agents.
+    size_t agents;
+    // The number of states; 2 by default.
+    size_t states;
+    // The rule.
+    epismc_dynamics_fn dynamics;
+    // Passed to `dynamics`. It is needed by the model and by every handle made from the model.
+    void *user_data;
+    // May be NULL.
+    epismc_release_fn release;
+    // A flag: whether `dynamics` may run on the library's threads, several at once. By default it runs on the caller's.
+    int32_t thread_safe;
+    // The name of each of the rule's parameters.
+    const char *const *parameter_names;
+    // One of EPISMC_DOMAIN_* for each.
+    const int32_t *parameter_domains;
+    // The value of each.
+    const double *parameter_values;
+    // The length of those three arrays.
+    size_t parameters_length;
+} epismc_custom_model;
+
+// The shape of a model.
+typedef struct epismc_model_info {
+    // The number of agents.
+    size_t agents;
+    // The number of states an agent can be in.
+    size_t states;
+    // The number of parameters.
+    size_t parameters;
+    // One of EPISMC_COMPARTMENTS_*, or EPISMC_NO_COMPARTMENTS.
+    int32_t compartments;
+    // One of EPISMC_COUNTED_*.
+    int32_t counted;
+} epismc_model_info;
+
+// A test of whether one agent is infectious at one time.
+typedef struct epismc_agent_test {
+    size_t time;
+    size_t agent;
+    // A flag: the result.
+    int32_t positive;
+    // The probability of a positive result if the agent is infectious.
+    double sensitivity;
+    // The probability of a negative result if it is not.
+    double specificity;
+} epismc_agent_test;
+
+// The shape of observations.
+typedef struct epismc_observations_info {
+    // The number of time points.
+    size_t times;
+    // The number of tests.
+    size_t tests;
+} epismc_observations_info;
+
+// Watches a long call: `done` of `total` units are finished. It runs on the calling thread, at the start and then
+// about 20 times a second. It returns 0 to go on; anything else ends the call with EPISMC_ERROR_CANCELLED.
+// It may be NULL. Neither it nor its user data is kept after the call.
+typedef int32_t (*epismc_progress_fn)(void *user_data, uint64_t done, uint64_t total);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The ABI version of the loaded library, as 1000 * major + minor.
+// A program needs the major version of its header, and at least the minor one.
+uint32_t epismc_abi_version(void);
+
+// The release of the loaded library, such as "0.1.0". The library owns the string.
+const char *epismc_version(void);
+
+// The message, which names the value at fault; "" for NULL. It lasts until `error` is freed.
+const char *epismc_error_message(const struct epismc_error *error);
+
+// Frees an error.
+void epismc_error_free(struct epismc_error *error);
+
+// Makes the stream of `seed`. The caller frees it with epismc_rng_free.
+epismc_status epismc_rng_new(uint64_t seed, struct epismc_rng **rng, struct epismc_error **error);
+
+// Makes a stream that will give the same draws as `rng`. The caller frees it with epismc_rng_free.
+epismc_status epismc_rng_clone(const struct epismc_rng *rng, struct epismc_rng **copy, struct epismc_error **error);
+
+// Fills `draws` with uniform numbers from [0, 1).
+epismc_status epismc_rng_uniform(struct epismc_rng *rng,
+                                 double *draws,
+                                 size_t draws_length,
+                                 struct epismc_error **error);
+
+// Frees a stream.
+void epismc_rng_free(struct epismc_rng *rng);
+
+// Points `data` at the bytes and gives their number. They last until `bytes` is freed.
+epismc_status epismc_bytes_view(const struct epismc_bytes *bytes,
+                                const uint8_t **data,
+                                size_t *length,
+                                struct epismc_error **error);
+
+// Frees saved bytes.
+void epismc_bytes_free(struct epismc_bytes *bytes);
+
+// Everyone meets everyone: the share of infectious contacts is I/N, the agent itself counted.
+// The caller frees the result with epismc_contacts_free.
+epismc_status epismc_contacts_new_everyone(struct epismc_contacts **contacts, struct epismc_error **error);
+
+// A network. `edges` holds two agents per edge. `weights` holds one value per edge, or none for weights of 1.
+// `direction` is one of EPISMC_DIRECTION_*. An edge listed again, either way round if undirected, is one edge.
+// The caller frees the result with epismc_contacts_free.
+epismc_status epismc_contacts_new_network(size_t agents,
+                                          const size_t *edges,
+                                          size_t edges_length,
+                                          const double *weights,
+                                          size_t weights_length,
+                                          int32_t direction,
+                                          struct epismc_contacts **contacts,
+                                          struct epismc_error **error);
+
+// Households, classes or pens, in which everyone meets everyone else. `labels` holds a number of at least 0 per
+// agent, or EPISMC_NO_GROUP. The caller frees the result with epismc_contacts_free.
+epismc_status epismc_contacts_new_groups(const int64_t *labels,
+                                         size_t labels_length,
+                                         struct epismc_contacts **contacts,
+                                         struct epismc_error **error);
+
+// Frees contacts.
+void epismc_contacts_free(struct epismc_contacts *contacts);
+
+// A layer in which `contacts[k]` holds for the steps from time `starts[k]` on. Starts rise from 0; contacts that never
+// change need none. `pressure` is one of EPISMC_PRESSURE_*. `coefficient` points to the value of the parameter
+// `contact[name]`, which multiplies the pressure, or is NULL for a fixed 1. epismc_model_new checks the values.
+// The caller frees the result with epismc_layer_free.
+epismc_status epismc_layer_new(const char *name,
+                               const struct epismc_contacts *const *contacts,
+                               size_t contacts_length,
+                               const size_t *starts,
+                               size_t starts_length,
+                               int32_t pressure,
+                               const double *coefficient,
+                               struct epismc_layer **layer,
+                               struct epismc_error **error);
+
+// Frees a layer.
+void epismc_layer_free(struct epismc_layer *layer);
+
+// One value per agent, with no parameters. The caller frees the result with epismc_rate_free.
+epismc_status epismc_rate_new_per_agent(const double *values,
+                                        size_t values_length,
+                                        struct epismc_rate **rate,
+                                        struct epismc_error **error);
+
+// The logistic function of covariates times coefficients; the exponential function for `infection` under
+// EPISMC_TRANSMISSION_EXPONENTIAL. `covariates` is [agent][column], and an intercept is a column of ones. Each column
+// has a name and a coefficient, which becomes a parameter such as `infection[name]`.
+// The caller frees the result with epismc_rate_free.
+epismc_status epismc_rate_new_regression(const double *covariates,
+                                         size_t covariates_length,
+                                         const char *const *names,
+                                         size_t names_length,
+                                         const double *coefficients,
+                                         size_t coefficients_length,
+                                         struct epismc_rate **rate,
+                                         struct epismc_error **error);
+
+// Frees a rate.
+void epismc_rate_free(struct epismc_rate *rate);
+
+// Fills `reporting` with its defaults: every infectious agent is reported.
+epismc_status epismc_reporting_default(struct epismc_reporting *reporting, size_t size, struct epismc_error **error);
+
+// Fills `epidemic` with its defaults. `agents`, `initial`, `infection` and `recovery` have none, and must then be set.
+epismc_status epismc_epidemic_default(struct epismc_epidemic *epidemic, size_t size, struct epismc_error **error);
+
+// Makes an SIS, SIR or SEIR model. The caller frees it with epismc_model_free, and may free rates and layers at once.
+epismc_status epismc_model_new(const struct epismc_epidemic *epidemic,
+                               const struct epismc_reporting *reporting,
+                               struct epismc_model **model,
+                               struct epismc_error **error);
+
+// Fills `custom` with its defaults. `agents` and `dynamics` have none, and must then be set.
+epismc_status epismc_custom_model_default(struct epismc_custom_model *custom, size_t size, struct epismc_error **error);
+
+// Makes a model whose dynamics are a callback. The caller frees it with epismc_model_free.
+epismc_status epismc_model_new_custom(const struct epismc_custom_model *custom,
+                                      const struct epismc_reporting *reporting,
+                                      struct epismc_model **model,
+                                      struct epismc_error **error);
+
+// Makes the same model at other values, one per parameter. No network is copied.
+// The caller frees the result with epismc_model_free.
+epismc_status epismc_model_with_parameters(const struct epismc_model *model,
+                                           const double *values,
+                                           size_t values_length,
+                                           struct epismc_model **changed,
+                                           struct epismc_error **error);
+
+// Fills `info`, whose sizeof is `size`.
+epismc_status epismc_model_describe(const struct epismc_model *model,
+                                    struct epismc_model_info *info,
+                                    size_t size,
+                                    struct epismc_error **error);
+
+// Gives the name of parameter `index`, which lasts until `model` is freed, and its EPISMC_DOMAIN_*.
+//
+// The order is: coefficients of `initial`, `infection`, `progression` and `recovery`, then `contact[layer]`,
+// `external`, `reporting` and `dispersion`, as far as the model has them. A custom model's own come first.
+epismc_status epismc_model_parameter(const struct epismc_model *model,
+                                     size_t index,
+                                     const char **name,
+                                     int32_t *domain,
+                                     struct epismc_error **error);
+
+// Gives the value of each parameter.
+epismc_status epismc_model_parameter_values(const struct epismc_model *model,
+                                            double *values,
+                                            size_t values_length,
+                                            struct epismc_error **error);
+
+// Gives `probabilities`, [agent][state], at `time`. `previous` holds each agent's state at `time - 1`, and is empty at
+// time 0.
+epismc_status epismc_model_transition_probabilities(const struct epismc_model *model,
+                                                    size_t time,
+                                                    const uint8_t *previous,
+                                                    size_t previous_length,
+                                                    double *probabilities,
+                                                    size_t probabilities_length,
+                                                    struct epismc_error **error);
+
+// Gives the log-probability of reporting `count` at `time` when the true number is `total`.
+epismc_status epismc_model_report_log_density(const struct epismc_model *model,
+                                              size_t time,
+                                              size_t count,
+                                              size_t total,
+                                              double *log_density,
+                                              struct epismc_error **error);
+
+// Frees a model.
+void epismc_model_free(struct epismc_model *model);
+
+// Makes observations from one report per time point (a count, or one of EPISMC_REPORT_*) and tests in any order.
+// Both may be empty. The caller frees the result with epismc_observations_free.
+epismc_status epismc_observations_new(const int64_t *reports,
+                                      size_t reports_length,
+                                      const struct epismc_agent_test *tests,
+                                      size_t tests_length,
+                                      struct epismc_observations **observations,
+                                      struct epismc_error **error);
+
+// Fills `info`, whose sizeof is `size`.
+epismc_status epismc_observations_describe(const struct epismc_observations *observations,
+                                           struct epismc_observations_info *info,
+                                           size_t size,
+                                           struct epismc_error **error);
+
+// Gives the report at each time point.
+epismc_status epismc_observations_reports(const struct epismc_observations *observations,
+                                          int64_t *reports,
+                                          size_t reports_length,
+                                          struct epismc_error **error);
+
+// Gives the tests, sorted by time and then agent.
+epismc_status epismc_observations_tests(const struct epismc_observations *observations,
+                                        struct epismc_agent_test *tests,
+                                        size_t tests_length,
+                                        struct epismc_error **error);
+
+// Frees observations.
+void epismc_observations_free(struct epismc_observations *observations);
+
+// Simulates one time point per flag of `schedule`, with a report wherever that is 1.
+// Gives `trajectory`, [time][agent], and `reports`, one per time. Either may be left out by a length of 0.
+epismc_status epismc_model_simulate(const struct epismc_model *model,
+                                    const uint8_t *schedule,
+                                    size_t schedule_length,
+                                    struct epismc_rng *rng,
+                                    epismc_progress_fn progress,
+                                    void *progress_data,
+                                    uint8_t *trajectory,
+                                    size_t trajectory_length,
+                                    int64_t *reports,
+                                    size_t reports_length,
+                                    struct epismc_error **error);
+
+// Gives the joint log-probability of `trajectory`, [time][agent], and the observations.
+epismc_status epismc_model_log_density(const struct epismc_model *model,
+                                       const uint8_t *trajectory,
+                                       size_t trajectory_length,
+                                       const struct epismc_observations *observations,
+                                       double *log_density,
+                                       struct epismc_error **error);
+
+// Gives, for each time of `trajectory`, [time][agent], the true count that a report then would be about.
+// `counted` is one of EPISMC_COUNTED_*. `reports`, one per time, says where windows of incidence close.
+epismc_status epismc_trajectory_totals(const uint8_t *trajectory,
+                                       size_t trajectory_length,
+                                       size_t agents,
+                                       int32_t counted,
+                                       const int64_t *reports,
+                                       size_t reports_length,
+                                       size_t *totals,
+                                       size_t totals_length,
+                                       struct epismc_error **error);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* EPISMC_H */

@@ -1,0 +1,54 @@
+//! Versions and limits.
+
+use crate::limits;
+use std::ffi::c_char;
+
+/// Rises only if a program built against the last version would break. It is the number in the soname.
+pub const EPISMC_ABI_VERSION_MAJOR: u32 = 1;
+/// Rises when functions, constants or fields are added.
+pub const EPISMC_ABI_VERSION_MINOR: u32 = 0;
+
+/// The most agents in a model.
+pub const EPISMC_MAX_AGENTS: usize = 10_000_000;
+/// The most time points in a series.
+pub const EPISMC_MAX_TIME_POINTS: usize = 1_000_000;
+/// The most particles in a filter, and draws from one call.
+pub const EPISMC_MAX_PARTICLES: usize = 100_000_000;
+/// The most edges in one network.
+pub const EPISMC_MAX_EDGES: usize = 1_000_000_000;
+/// The most covariates of one rate, and parameters of a custom model.
+pub const EPISMC_MAX_COVARIATES: usize = 1_000;
+/// The most contact layers in a model.
+pub const EPISMC_MAX_LAYERS: usize = 1_000;
+/// The most states of an agent in a custom model.
+pub const EPISMC_MAX_STATES: usize = 16;
+/// The largest reported count.
+pub const EPISMC_MAX_COUNT: usize = 1_000_000_000;
+/// The most threads in one call.
+pub const EPISMC_MAX_THREADS: usize = 1_024;
+
+// cbindgen needs literals.
+const _: () = assert!(
+    EPISMC_MAX_AGENTS == limits::AGENTS
+        && EPISMC_MAX_TIME_POINTS == limits::TIME_POINTS
+        && EPISMC_MAX_PARTICLES == limits::PARTICLES
+        && EPISMC_MAX_EDGES == limits::EDGES
+        && EPISMC_MAX_COVARIATES == limits::COVARIATES
+        && EPISMC_MAX_LAYERS == limits::LAYERS
+        && EPISMC_MAX_STATES == limits::STATES
+        && EPISMC_MAX_COUNT == limits::COUNT
+        && EPISMC_MAX_THREADS == limits::THREADS
+);
+
+/// The ABI version of the loaded library, as 1000 * major + minor.
+/// A program needs the major version of its header, and at least the minor one.
+#[unsafe(no_mangle)]
+pub extern "C" fn epismc_abi_version() -> u32 {
+    1000 * EPISMC_ABI_VERSION_MAJOR + EPISMC_ABI_VERSION_MINOR
+}
+
+/// The release of the loaded library, such as "0.1.0". The library owns the string.
+#[unsafe(no_mangle)]
+pub extern "C" fn epismc_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
