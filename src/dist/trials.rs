@@ -7,8 +7,10 @@ use std::ops::RangeInclusive;
 
 /// No double has log odds beyond this, with room for the number of trials.
 const STEEPEST_TILT: f64 = 800.0;
-/// The largest logarithm of a factor on one outcome. The rest of a tilt goes on the other outcome.
-const LARGEST_LOG_FACTOR: f64 = 600.0;
+/// The largest logarithm of a factor on one outcome.
+const LARGEST_LOG_FACTOR: f64 = 700.0;
+/// What a steeper tilt puts on the other outcome. It lifts subnormal weights into the normal range.
+const LOG_SPILL: f64 = STEEPEST_TILT - LARGEST_LOG_FACTOR;
 
 /// Trials sorted into the certain, the impossible and the open ones. It keeps its memory between loads.
 #[derive(Clone, Debug, Default)]
@@ -33,11 +35,12 @@ pub(super) struct Tilt {
 impl Tilt {
     /// The factor goes on the rarer outcome, so that undoing it cancels few digits.
     fn new(log_odds: f64, successes_are_rare: bool) -> Self {
-        let factor = log_odds.clamp(-LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR);
+        let spill = if log_odds.abs() > LARGEST_LOG_FACTOR { LOG_SPILL.copysign(log_odds) } else { 0.0 };
+        let factor = log_odds - spill;
         if successes_are_rare {
-            Self { log_yes: factor, log_no: factor - log_odds }
+            Self { log_yes: factor, log_no: -spill }
         } else {
-            Self { log_yes: log_odds - factor, log_no: -factor }
+            Self { log_yes: spill, log_no: -factor }
         }
     }
 
