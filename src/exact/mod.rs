@@ -1,1 +1,21 @@
-//! Exact answers for small populations and for equal agents.
+//! Answers without Monte Carlo error: for small populations, and for equal agents who all meet each other.
+
+mod count_chain;
+mod equal_agents;
+mod forward_backward;
+mod lattice;
+mod wide;
+mod windows;
+
+pub use count_chain::count_log_likelihood;
+pub use equal_agents::{CountSimulation, deterministic_shares, simulate_counts};
+pub use forward_backward::{ForwardBackward, log_likelihood};
+
+pub(crate) use forward_backward::{changed_dynamics, impossible};
+pub(crate) use lattice::{Lattice, Moves};
+pub(crate) use wide::Wide;
+pub(crate) use windows::Windows;
+
+/// The most moves between states that an exact method sums over in one step. Past it, a call returns
+/// [`Error::Limit`](crate::Error::Limit).
+pub const MOST_MOVES: u64 = 1 << 32;
