@@ -7,6 +7,7 @@ mod ffi;
 pub mod filter;
 pub mod gibbs;
 pub mod infer;
+mod kernel;
 pub mod model;
 pub mod static_model;
 pub mod twist;

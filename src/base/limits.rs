@@ -22,3 +22,5 @@ pub const THREADS: usize = 1_024;
 pub const TABLE_BYTES: u64 = 4 << 30;
 /// A rate, edge weight, layer coefficient or multiplier.
 pub const FACTOR: f64 = 1e50;
+/// Sweeps of swap MCMC for each draw in an approximate filter.
+pub const SWAP_SWEEPS: usize = 1_000;

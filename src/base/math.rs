@@ -40,11 +40,11 @@ pub fn log_sum_exp(values: &[f64]) -> f64 {
     top + ln(values.iter().map(|value| exp(value - top)).sum())
 }
 
-/// The logarithm of a product of probabilities, with few logarithms and no underflow.
+/// The logarithm of a product of non-negative numbers, with few logarithms and no underflow or overflow.
 pub fn ln_product(factors: impl Iterator<Item = f64>) -> f64 {
     let (mut sum, mut product) = (0.0, 1.0);
     for factor in factors {
-        if product * factor < 1e-300 {
+        if !(1e-300..1e300).contains(&(product * factor)) {
             sum += ln(product) + ln(factor);
             product = 1.0;
         } else {

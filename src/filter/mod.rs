@@ -1,1 +1,171 @@
-//! Particle filters.
+//! Particle filters: unbiased likelihoods, and samples of who was infected when.
+//!
+//! Every filter is one loop. A step weighs each particle by how well it can explain what the twist looks at,
+//! resamples if the weights are uneven, draws the count, and then draws which agents.
+
+mod advance;
+mod alive;
+mod auto;
+mod cohort;
+mod condition;
+mod custom_proposal;
+mod diagnostics;
+mod feasibility;
+mod genealogy;
+mod lanes;
+mod options;
+mod particle_proposal;
+mod proposal;
+mod resampling;
+mod results;
+mod save;
+mod target;
+mod tuning;
+mod weights;
+
+pub use condition::{Conditioned, condition};
+pub use diagnostics::{Diagnostics, ZeroLikelihood, ZeroReason};
+pub use options::{FilterOptions, Method, Resampling};
+pub use tuning::choose_particles;
+
+use crate::base::{error::ensure, memory};
+use crate::model::{AgentTest, Model, Observations, Report};
+use crate::twist::Bif;
+use crate::{Monitor, Result};
+use cohort::Cohort;
+use genealogy::{Families, Generation};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// A particle filter, at some point of its way through the data.
+///
+/// A call that fails or is cancelled leaves it at the last time point it finished, and it can go on from there.
+/// The same seed gives the same bits, whether it runs at once or in steps, on any number of threads.
+#[derive(Clone)]
+pub struct Filter {
+    model: Model,
+    observations: Observations,
+    options: FilterOptions,
+    bif: Option<Bif>,
+    state: State,
+}
+
+/// What the steps change.
+#[derive(Clone, Serialize, Deserialize)]
+struct State {
+    /// The particles at the last time done. Before time 0 everyone is susceptible.
+    current: Arc<Generation>,
+    /// The generations before it, if history is kept.
+    history: Vec<Arc<Generation>>,
+    /// Normalised, for the law of the states given the data so far: the twist is taken out.
+    log_weights: Vec<f64>,
+    /// Each particle's cases in the open window of incidence.
+    carried: Vec<usize>,
+    families: Families,
+    increments: Vec<f64>,
+    ess: Vec<f64>,
+    resamplings: usize,
+    zero: Option<ZeroLikelihood>,
+}
+
+impl Filter {
+    /// A filter that has seen nothing yet. This builds the BIF that the method needs.
+    pub fn new(
+        model: &Model,
+        observations: &Observations,
+        options: &FilterOptions,
+        monitor: &mut Monitor,
+    ) -> Result<Self> {
+        let mut filter = Self::start(model, observations, None, options)?;
+        filter.bif = auto::bif_of_method(model, observations, options, monitor)?;
+        Ok(filter)
+    }
+
+    /// The same with a BIF at hand, for the methods that use one.
+    pub fn with_bif(model: &Model, observations: &Observations, bif: &Bif, options: &FilterOptions) -> Result<Self> {
+        let method = options.method;
+        ensure!(method.uses_bif(), Invalid, "a BIF is given, but the {method} filter uses none");
+        bif.check(model, observations)?;
+        Self::start(model, observations, Some(bif.clone()), options)
+    }
+
+    fn start(model: &Model, observations: &Observations, bif: Option<Bif>, options: &FilterOptions) -> Result<Self> {
+        options.check()?;
+        observations.check_against(model)?;
+        let particles = options.particles;
+        // Three generations are in use during a step, and about 16 words per particle.
+        let generations = 3 + if options.keep_history { observations.times() } else { 0 };
+        let per_generation = Cohort::bytes_for(model, particles).saturating_add(4 * particles);
+        let bytes = memory::cells(&[generations, per_generation]).saturating_add(128 * particles);
+        memory::ensure_available("the particles", bytes)?;
+        let state = State {
+            current: Arc::new(Generation { states: Cohort::new(model, particles)?, parents: Vec::new() }),
+            history: Vec::new(),
+            log_weights: memory::filled("the particles", particles, weights::log_share(particles))?,
+            carried: memory::filled("the particles", particles, 0)?,
+            families: Families::new(particles)?,
+            increments: Vec::new(),
+            ess: Vec::new(),
+            resamplings: 0,
+            zero: None,
+        };
+        Ok(Self { model: model.clone(), observations: observations.clone(), options: options.clone(), bif, state })
+    }
+
+    /// Filters the next time point. Returns `false` if none was left, or the likelihood was already zero.
+    pub fn step(&mut self, monitor: &mut Monitor) -> Result<bool> {
+        let before = self.times_done();
+        self.advance_to(before + 1, monitor)?;
+        Ok(self.times_done() > before)
+    }
+
+    /// Filters all the time points that are left.
+    pub fn run(&mut self, monitor: &mut Monitor) -> Result<()> {
+        self.advance_to(usize::MAX, monitor)
+    }
+
+    /// Adds the data of the next time point, and filters up to it. If that fails, the data are not kept.
+    ///
+    /// Filters with a BIF have planned for the data they were given, and take no more.
+    pub fn observe(&mut self, report: Report, tests: &[AgentTest], monitor: &mut Monitor) -> Result<()> {
+        let method = self.options.method;
+        ensure!(
+            !method.uses_bif(),
+            Unsupported,
+            "the {method} filter looks ahead, so it takes no reports as they arrive: use auxiliary or bootstrap"
+        );
+        let times = self.observations.times();
+        self.observations.push(&self.model, report, tests)?;
+        self.run(monitor).inspect_err(|_| self.observations.truncate(times))
+    }
+
+    /// A copy, or an error where `clone` would run out of memory. It goes on to the same bits as the original.
+    pub fn try_clone(&self) -> Result<Self> {
+        let words = 3 * (self.options.particles + self.times_done());
+        memory::with_capacity::<u64>("a copy of the filter", words)?;
+        Ok(self.clone())
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The data, with what [`observe`](Self::observe) has added.
+    pub fn observations(&self) -> &Observations {
+        &self.observations
+    }
+
+    /// The options.
+    pub fn options(&self) -> &FilterOptions {
+        &self.options
+    }
+}
+
+impl std::fmt::Debug for Filter {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Filter");
+        fields.field("options", &self.options).field("times_done", &self.times_done());
+        fields.field("log_likelihood", &self.log_likelihood()).finish_non_exhaustive()
+    }
+}

@@ -1,7 +1,7 @@
 //! The law of a reported count given the true one.
 
 use super::{Domain, INFECTIOUS, Parameter};
-use crate::base::math::{lgamma, ln, ln_1p, ln_choose, ln_factorial, times};
+use crate::base::math::{lgamma, ln, ln_1p, ln_factorial, times};
 use crate::base::{check, error::ensure, limits};
 use crate::{Error, Result, Stream};
 use rand_distr::{Binomial, Distribution, Gamma, Poisson};
@@ -109,6 +109,15 @@ impl Reporting {
         Ok(())
     }
 
+    /// The law at time 0, for use without a model.
+    pub(crate) fn first_law(&self) -> Result<ReportLaw> {
+        self.check()?;
+        self.parameters().try_for_each(|(parameter, value)| parameter.check(value))?;
+        let values: Vec<f64> = self.parameters().map(|(_, value)| value).collect();
+        self.check_values(&values)?;
+        Ok(self.law(0, &values))
+    }
+
     pub(super) fn law(&self, time: usize, values: &[f64]) -> ReportLaw {
         let rate = values[0] * super::multiplier_at(&self.multiplier, time);
         ReportLaw { family: self.family, rate, dispersion: values.get(1).copied().unwrap_or(f64::INFINITY) }
@@ -125,18 +134,33 @@ pub(crate) struct ReportLaw {
 
 impl ReportLaw {
     pub fn log_density(self, count: usize, total: usize) -> f64 {
-        let (reported, mean) = (count as f64, self.rate * total as f64);
+        let mut log = [0.0];
+        self.add_log_densities(count, total, &mut log, &[]);
+        log[0]
+    }
+
+    /// Adds the log-probability of `count` given each true count from `first` on. `ln_factorials` may be any length.
+    pub fn add_log_densities(self, count: usize, first: usize, logs: &mut [f64], ln_factorials: &[f64]) {
+        let (reported, size) = (count as f64, self.dispersion);
+        let (totals, constant) = ((first..).zip(logs), -ln_factorial(count));
         match self.family {
-            Family::Binomial if count > total => f64::NEG_INFINITY,
             Family::Binomial => {
-                let missed = (total - count) as f64;
-                ln_choose(total, count) + times(reported, ln(self.rate)) + times(missed, ln_1p(-self.rate))
+                let ln_factorial = |n: usize| ln_factorials.get(n).copied().unwrap_or_else(|| ln_factorial(n));
+                let (seen, ln_missed) = (times(reported, ln(self.rate)), ln_1p(-self.rate));
+                for (total, log) in totals {
+                    *log += total.checked_sub(count).map_or(f64::NEG_INFINITY, |missed| {
+                        ln_factorial(total) + constant - ln_factorial(missed) + seen + times(missed as f64, ln_missed)
+                    });
+                }
             }
-            Family::Poisson => times(reported, ln(mean)) - mean - ln_factorial(count),
-            Family::NegativeBinomial => {
-                let size = self.dispersion;
-                ln_rising_ratio(size, reported) - ln_factorial(count) + times(reported, ln(mean))
-                    - (size + reported) * ln_1p(mean / size)
+            Family::Poisson | Family::NegativeBinomial => {
+                let poisson = self.family == Family::Poisson;
+                let constant = constant + if poisson { 0.0 } else { ln_rising_ratio(size, reported) };
+                for (total, log) in totals {
+                    let mean = self.rate * total as f64;
+                    let decay = if poisson { mean } else { (size + reported) * ln_1p(mean / size) };
+                    *log += constant + times(reported, ln(mean)) - decay;
+                }
             }
         }
     }

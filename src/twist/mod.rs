@@ -1,1 +1,136 @@
-//! Backward information filters: approximations of the likelihood of later reports.
+//! Backward information filters (BIFs): approximations of the likelihood of all later data given today's states.
+//!
+//! A filter steers its particles by one. Any BIF gives an unbiased likelihood; a good one gives a small variance.
+
+mod curve;
+mod product;
+
+pub(crate) use curve::Curve;
+pub(crate) use product::{ProductStep, ProductTwist};
+
+use crate::Result;
+use crate::base::error::ensure;
+use crate::model::{Counted, Model, Observations};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// What a filter steers its particles by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Twist {
+    /// Nothing: the bootstrap and alive filters.
+    None,
+    /// The data of the step being drawn: the auxiliary filter.
+    NextReport,
+    /// The paper's BIF, which treats agents as equal.
+    MeanField,
+    /// The same, built with the translated Poisson approximation.
+    TranslatedPoisson,
+    /// The paper's finer BIF, which treats the agents of a cluster as equal.
+    Clustered,
+    /// A factor for each agent, times a function of the count.
+    AgentLevel,
+}
+
+/// How fitting the agent-level twist went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Fit {
+    /// No fit was tried.
+    NotFitted,
+    /// The sweeps settled.
+    Converged,
+    /// The sweeps needed damping, or did not settle but beat the auxiliary filter in pilot runs.
+    Damped,
+    /// The fit was of no use or too large to hold, so the twist is [`Twist::NextReport`].
+    FellBack,
+}
+
+/// A backward information filter for one model and one set of data.
+///
+/// It is immutable, cheap to clone, and can be shared between threads. It also serves the same data under other
+/// parameters, or under another model with as many agents, such as a custom model that this one approximates.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Bif(Arc<Contents>);
+
+#[derive(Serialize, Deserialize)]
+struct Contents {
+    twist: Twist,
+    fit: Fit,
+    agents: usize,
+    counts_incidence: bool,
+    model: u64,
+    observations: u64,
+    form: Form,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Form {
+    Product(ProductTwist),
+}
+
+impl Bif {
+    pub(crate) fn new(twist: Twist, fit: Fit, model: &Model, observations: &Observations, form: Form) -> Self {
+        Self(Arc::new(Contents {
+            twist,
+            fit,
+            agents: model.agents(),
+            counts_incidence: model.counted() == Counted::Incidence,
+            model: model.fingerprint(),
+            observations: observations.fingerprint(),
+            form,
+        }))
+    }
+
+    /// From the logarithm of the future likelihood at each time, for each number infectious from 0 to all.
+    pub(crate) fn from_count_tables(
+        twist: Twist,
+        model: &Model,
+        observations: &Observations,
+        tables: Vec<Vec<f64>>,
+    ) -> Self {
+        let steps = tables.into_iter().map(|table| ProductStep { curve: Curve::table(table), ..Default::default() });
+        Self::new(twist, Fit::NotFitted, model, observations, Form::Product(ProductTwist { steps: steps.collect() }))
+    }
+
+    /// Which kind it is.
+    pub fn twist(&self) -> Twist {
+        self.0.twist
+    }
+
+    /// How its fit went.
+    pub fn fit(&self) -> Fit {
+        self.0.fit
+    }
+
+    pub(crate) fn form(&self) -> &Form {
+        &self.0.form
+    }
+
+    /// Whether it was built for this very model, so that what it rules out is truly impossible.
+    pub(crate) fn is_for(&self, model: &Model) -> bool {
+        self.0.model == model.fingerprint()
+    }
+
+    /// Refuses other shapes and data, and contents that saved bytes could have forged.
+    pub(crate) fn check(&self, model: &Model, observations: &Observations) -> Result<()> {
+        let (own, agents) = (self.0.agents, model.agents());
+        ensure!(own == agents, Invalid, "the BIF was built for {own} agents, but the model has {agents}");
+        let counted = model.counted();
+        ensure!(
+            self.0.counts_incidence == (counted == Counted::Incidence),
+            Invalid,
+            "the model counts {counted:?}, but the BIF was built for one that does not"
+        );
+        ensure!(self.0.observations == observations.fingerprint(), Invalid, "the BIF was built for other observations");
+        match self.form() {
+            Form::Product(product) => product.check(model, observations.times()),
+        }
+    }
+}
+
+impl std::fmt::Debug for Bif {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Bif").field("twist", &self.twist()).field("fit", &self.fit()).finish_non_exhaustive()
+    }
+}

@@ -47,6 +47,8 @@ pub fn flat_mut(blocks: &mut [Lanes]) -> &mut [f64] {
 /// An instruction set. The `bit_` operations treat lanes as 64-bit integers.
 pub trait Simd: Copy {
     type Mask: Copy;
+    /// How many running sums of a convolution stay in registers.
+    const TAPS: usize;
 
     /// Runs `body`, which must be inlined, as a function of its own in this instruction set.
     fn outline<T>(self, body: impl FnOnce() -> T) -> T;

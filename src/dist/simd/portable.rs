@@ -26,6 +26,7 @@ macro_rules! lanewise {
 
 impl Simd for Portable {
     type Mask = [u64; LANES];
+    const TAPS: usize = 3;
 
     #[inline(never)]
     fn outline<T>(self, body: impl FnOnce() -> T) -> T {

@@ -25,6 +25,11 @@ impl<S: Simd> LaneStreams<S> {
         Self { state }
     }
 
+    #[inline(always)]
+    pub fn simd(&self) -> S {
+        self.state[0].simd
+    }
+
     /// Uniform on [0, 1), in steps of 2^-52.
     #[inline(always)]
     pub fn uniform(&mut self) -> Vector<S> {

@@ -117,6 +117,13 @@ impl<S: Simd> Vector<S> {
         self.simd.load(self.simd.bit_right(self.lanes, by))
     }
 
+    /// For lanes that hold whole numbers from 0 to 2^32 − 1.
+    #[inline(always)]
+    pub fn whole_numbers(self) -> [usize; LANES] {
+        let bits: [u64; LANES] = bytemuck::cast((self + (1u64 << 52) as f64).lanes);
+        std::array::from_fn(|lane| bits[lane] as u32 as usize)
+    }
+
     /// The sum of the lanes.
     #[inline(always)]
     pub fn sum(self) -> f64 {

@@ -22,6 +22,7 @@ macro_rules! whole {
 
 impl Simd for V4 {
     type Mask = u8;
+    const TAPS: usize = 12;
 
     #[inline(never)]
     fn outline<T>(self, body: impl FnOnce() -> T) -> T {
@@ -100,6 +101,7 @@ macro_rules! halves {
 
 impl Simd for V3 {
     type Mask = Lanes;
+    const TAPS: usize = 6;
 
     #[inline(never)]
     fn outline<T>(self, body: impl FnOnce() -> T) -> T {

@@ -1,0 +1,30 @@
+//! The BIF that each method builds for itself.
+
+use super::{FilterOptions, Method};
+use crate::model::{Model, Observations};
+use crate::twist::{Bif, Fit, Form, ProductTwist, Twist};
+use crate::{Error, Monitor, Result};
+
+pub fn bif_of_method(
+    model: &Model,
+    observations: &Observations,
+    options: &FilterOptions,
+    monitor: &mut Monitor,
+) -> Result<Option<Bif>> {
+    match options.method {
+        Method::Auto if model.built_in().is_some() => {
+            Bif::agent_level(model, observations, options.seed, monitor).map(Some)
+        }
+        Method::Controlled | Method::ApproximateControlled => {
+            Err(Error::Unsupported("the mean-field BIF is not available".into()))
+        }
+        _ => Ok(None),
+    }
+}
+
+impl Bif {
+    /// The agent-level twist, which [`Method::Auto`] uses.
+    pub fn agent_level(model: &Model, observations: &Observations, _seed: u64, _monitor: &mut Monitor) -> Result<Self> {
+        Ok(Self::new(Twist::NextReport, Fit::FellBack, model, observations, Form::Product(ProductTwist::default())))
+    }
+}

@@ -1,0 +1,50 @@
+//! One step of conditioning, for a simulator that keeps its own loop.
+
+use crate::base::{check, limits, memory};
+use crate::dist::simd::{LANES, Lanes};
+use crate::kernel::{Batch, CountWeights, Kernel, LaneChance};
+use crate::model::Reporting;
+use crate::{Result, Stream};
+use rand::Rng;
+
+/// The answer of [`condition`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Conditioned {
+    /// The log-probability of the report: the particle's weight in a fully adapted filter.
+    pub log_likelihood: f64,
+    /// Which agents are counted, drawn given the report. All `false` if the report is impossible.
+    pub agents: Vec<bool>,
+}
+
+/// Conditions independent agents on a report of how many of them are counted.
+///
+/// `probabilities` has each agent's chance of being counted in this step, and `carried` the cases from earlier steps
+/// that the report `count` also covers. `reporting` gives the law of the report as at time 0.
+pub fn condition(
+    probabilities: &[f64],
+    carried: usize,
+    count: usize,
+    reporting: &Reporting,
+    rng: &mut Stream,
+) -> Result<Conditioned> {
+    let agents = probabilities.len();
+    check::size("the number of probabilities", agents, limits::AGENTS)?;
+    check::each("probabilities", probabilities, check::probability)?;
+    check::at_most("carried", carried, limits::COUNT)?;
+    check::at_most("count", count, limits::COUNT)?;
+    let law = reporting.first_law()?;
+    let mut weights = CountWeights::default();
+    weights.set(carried..carried + agents + 1, |logs| {
+        law.add_log_densities(count, carried, logs, &[]);
+        Ok(())
+    })?;
+    let mut kernel = Kernel::new(agents)?;
+    for (chance, &yes) in kernel.chances_mut().iter_mut().zip(probabilities) {
+        *chance = LaneChance { yes: Lanes([yes; LANES]), no: Lanes([1.0 - yes; LANES]) };
+    }
+    let batch = Batch { live: 1, carried: [carried; LANES] };
+    let log_likelihood = kernel.sample_seeded(&weights, batch, &[rng.next_u64(); LANES])?.0[0];
+    let chosen = kernel.chosen().iter().map(|lanes| lanes & 1 == 1 && log_likelihood > f64::NEG_INFINITY);
+    Ok(Conditioned { log_likelihood, agents: memory::collected("the agents", chosen)? })
+}

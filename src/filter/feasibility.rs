@@ -1,0 +1,125 @@
+//! Tells data that the model cannot give from particles that ran out.
+//!
+//! It follows the set of states that each agent could be in. The sets are too large if anything, so what it calls
+//! impossible is impossible.
+
+use super::target::gather_evidence;
+use super::{ZeroLikelihood, ZeroReason};
+use crate::base::memory;
+use crate::model::{Compartments, Counted, INFECTIOUS, Model, Observations, SUSCEPTIBLE, TransitionWorkspace};
+use crate::{Monitor, Result};
+
+/// Bit `k` is set if state `k` is possible.
+type States = u16;
+const ILL: States = 1 << INFECTIOUS;
+
+/// The reason for a zero estimate at `time`.
+pub fn explain_zero(
+    model: &Model,
+    observations: &Observations,
+    time: usize,
+    monitor: &mut Monitor,
+) -> Result<ZeroLikelihood> {
+    Ok(match first_impossible_time(model, observations, monitor)? {
+        Some(time) => ZeroLikelihood { time, reason: ZeroReason::Impossible },
+        None => ZeroLikelihood { time, reason: ZeroReason::ParticlesRanOut },
+    })
+}
+
+/// Where an agent can get to in one step, by moves that add to the count and by moves that do not.
+#[derive(Clone, Copy, Default)]
+struct Reach {
+    counted: States,
+    uncounted: States,
+}
+
+impl Reach {
+    fn allow(&mut self, counted: Counted, previous: u8, next: u8) {
+        *if counted.counts(previous, next) { &mut self.counted } else { &mut self.uncounted } |= 1 << next;
+    }
+}
+
+fn first_impossible_time(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<Option<usize>> {
+    let (agents, what) = (model.agents(), "the check of the data");
+    let mut sets = memory::filled(what, agents, 1 << SUSCEPTIBLE)?;
+    let mut reaches = memory::filled(what, agents, Reach::default())?;
+    let mut evidence = Vec::new();
+    let incidence = model.counted() == Counted::Incidence;
+    let once_only = incidence && model.compartments().is_some_and(|kind| kind != Compartments::Sis);
+    let (mut fewest, mut most, mut cases_so_far) = (0, 0, 0);
+    for (time, report) in observations.reports().iter().enumerate() {
+        monitor.poll()?;
+        find_reaches(model, time, &sets, &mut reaches)?;
+        let log_scale = gather_evidence(observations, time, &mut evidence)?;
+        for tested in &evidence {
+            let allowed = ILL * States::from(tested.if_infectious > 0.0) | !ILL * States::from(tested.if_not > 0.0);
+            reaches[tested.agent].counted &= allowed;
+            reaches[tested.agent].uncounted &= allowed;
+        }
+        fewest += reaches.iter().filter(|reach| reach.uncounted == 0).count();
+        most += reaches.iter().filter(|reach| reach.counted != 0).count();
+        let (low, high) = report.count().map_or((0, usize::MAX), |count| model.report_law(time).support(count));
+        cases_so_far += if report.closes_window() { low.max(fewest) } else { 0 };
+        let stuck = reaches.iter().any(|reach| reach.counted | reach.uncounted == 0);
+        if log_scale == f64::NEG_INFINITY
+            || stuck
+            || low.max(fewest) > high.min(most)
+            || once_only && cases_so_far > agents
+        {
+            return Ok(Some(time));
+        }
+        for (set, reach) in sets.iter_mut().zip(&reaches) {
+            *set = match *reach {
+                Reach { uncounted, .. } if uncounted != 0 && high == fewest => uncounted,
+                Reach { counted, .. } if counted != 0 && low == most => counted,
+                Reach { counted, uncounted } => counted | uncounted,
+            };
+        }
+        if !incidence || report.closes_window() {
+            (fewest, most) = (0, 0);
+        }
+    }
+    Ok(None)
+}
+
+fn find_reaches(model: &Model, time: usize, sets: &[States], reaches: &mut [Reach]) -> Result<()> {
+    let (counted, states) = (model.counted(), model.states());
+    reaches.fill(Reach::default());
+    // Where the last states are known, so are the probabilities, whatever the model.
+    if sets.iter().all(|set| set.is_power_of_two()) {
+        let previous = memory::collected("states", sets.iter().map(|set| set.ilog2() as u8))?;
+        let probabilities = model.transition_probabilities(time, if time == 0 { &[] } else { &previous })?;
+        for ((reach, law), &previous) in reaches.iter_mut().zip(probabilities.chunks_exact(states)).zip(&previous) {
+            (0..)
+                .zip(law)
+                .filter(|(_, chance)| **chance > 0.0)
+                .for_each(|(next, _)| reach.allow(counted, previous, next));
+        }
+        return Ok(());
+    }
+    let members = |set: States| (0..states as u8).filter(move |state| set >> state & 1 == 1);
+    let Some(built_in) = model.built_in() else {
+        for (reach, &set) in reaches.iter_mut().zip(sets) {
+            members(set)
+                .for_each(|previous| members(States::MAX).for_each(|next| reach.allow(counted, previous, next)));
+        }
+        return Ok(());
+    };
+    // Exposure only grows with the infectious, so the possibly and the surely infectious bound it.
+    let mut workspace = TransitionWorkspace::new(model)?;
+    for surely in [false, true] {
+        let ill = sets.iter().map(|&set| u8::from(if surely { set == ILL } else { set & ILL != 0 }));
+        let exposures = workspace.exposures(built_in, time - 1, &memory::collected("states", ill)?);
+        for (agent, (reach, &set)) in reaches.iter_mut().zip(sets).enumerate() {
+            for previous in members(set) {
+                let chance = built_in.leaving_chance(agent, previous, exposures[agent]);
+                if surely && chance.no > 0.0 {
+                    reach.allow(counted, previous, previous);
+                } else if !surely && chance.yes > 0.0 {
+                    reach.allow(counted, previous, built_in.epidemic.compartments.successor(previous));
+                }
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,262 @@
+//! The fast path: built-in models under a product twist, eight particles at once.
+//!
+//! An agent either stays in its state or leaves for the next. If one of the two adds to the count, the kernel
+//! decides; if neither does, the agent is drawn on its own.
+
+mod agent_step;
+mod exposure;
+
+pub use agent_step::AgentStep;
+
+use super::cohort::lane_counts;
+use super::proposal::{Move, Task, batch_of};
+use super::target::Target;
+use crate::Result;
+use crate::base::memory;
+use crate::dist::simd::{LANES, LaneStreams, Lanes, LogProduct, Simd, Vector, dispatch, outline};
+use crate::kernel::{Kernel, LaneChance};
+use crate::model::{BuiltIn, Compartments, Counted, Model, Transmission};
+use exposure::Exposures;
+
+pub struct LaneWorkspace {
+    kernel: Kernel,
+    exposures: Exposures,
+    /// For each agent, the lanes in which it leaves its state.
+    leaving: Vec<u8>,
+    /// Scratch masks: who is infectious, and later who is counted.
+    marked: Vec<u8>,
+    /// Stands in for the second plane, which SIS lacks.
+    zeros: Vec<u8>,
+}
+
+impl LaneWorkspace {
+    pub fn new(model: &Model) -> Result<Self> {
+        let masks = || memory::filled("the particles", model.agents(), 0);
+        let (kernel, exposures) = (Kernel::new(model.agents())?, Exposures::default());
+        Ok(Self { kernel, exposures, leaving: masks()?, marked: masks()?, zeros: masks()? })
+    }
+}
+
+/// The lanes in each state, from an agent's bytes in the two planes.
+#[derive(Clone, Copy)]
+struct InState {
+    susceptible: u8,
+    infectious: u8,
+    recovered: u8,
+    exposed: u8,
+}
+
+impl InState {
+    #[inline(always)]
+    fn new(low: u8, high: u8) -> Self {
+        Self { susceptible: !low & !high, infectious: low & !high, recovered: !low & high, exposed: low & high }
+    }
+}
+
+/// The step's rules as masks, all lanes or none, so that applying them needs no branch.
+#[derive(Clone, Copy)]
+struct Rules {
+    /// Whether infection leads to the exposed state.
+    latent: u8,
+    /// Whether those who stay infectious are counted.
+    prevalence: u8,
+}
+
+impl Rules {
+    /// The lanes in which the agent is counted if it leaves its state, and those in which it is if it stays.
+    #[inline(always)]
+    fn counted(self, state: InState) -> (u8, u8) {
+        (state.exposed | state.susceptible & !self.latent, state.infectious & self.prevalence)
+    }
+}
+
+pub struct LaneProposal<'a> {
+    model: BuiltIn<'a>,
+    target: &'a Target<'a>,
+    agents: &'a [AgentStep],
+    rules: Rules,
+}
+
+impl<'a> LaneProposal<'a> {
+    pub fn new(model: BuiltIn<'a>, target: &'a Target<'a>, agents: &'a mut Vec<AgentStep>) -> Result<Self> {
+        agent_step::fill(model, target, agents)?;
+        let mask = |holds: bool| u8::from(holds).wrapping_neg();
+        let rules = Rules {
+            latent: mask(model.epidemic.compartments == Compartments::Seir && target.time > 0),
+            prevalence: mask(target.model.counted() == Counted::Prevalence),
+        };
+        Ok(Self { model, target, agents, rules })
+    }
+
+    fn has_two_planes(&self) -> bool {
+        self.model.epidemic.compartments != Compartments::Sis
+    }
+
+    pub fn run(&self, task: Task, workspace: &mut LaneWorkspace) -> Result<()> {
+        let bytes = self.agents.len() << usize::from(self.has_two_planes());
+        dispatch!(|simd| {
+            for first in (0..task.moves.len()).step_by(LANES) {
+                let mut streams = LaneStreams::new(simd, &std::array::from_fn(|lane| task.seed_of(first + lane)));
+                let (start, end) = (first / LANES * bytes, task.moves.len().min(first + LANES));
+                let (previous, next) = (&task.previous[start..][..bytes], &mut task.next[start..][..bytes]);
+                self.move_batch(simd, previous, next, &mut task.moves[first..end], &mut streams, workspace)?;
+            }
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    fn move_batch<S: Simd>(
+        &self,
+        simd: S,
+        previous: &[u8],
+        next: &mut [u8],
+        moves: &mut [Move],
+        streams: &mut LaneStreams<S>,
+        workspace: &mut LaneWorkspace,
+    ) -> Result<()> {
+        let LaneWorkspace { kernel, exposures, leaving, marked, zeros } = workspace;
+        let (agents, target, mut batch) = (self.agents.len(), self.target, batch_of(moves));
+        let (low, high) = (&previous[..agents], if self.has_two_planes() { &previous[agents..] } else { &zeros[..] });
+        marked.iter_mut().zip(low.iter().zip(high)).for_each(|(mask, (low, high))| *mask = low & !high);
+        outline!(simd, exposures.update(simd, self.model, target.time, marked))?;
+
+        let chances = kernel.chances_mut();
+        let planes = [low, high];
+        let mut log_normaliser = match (target.guide().is_some(), self.has_two_planes()) {
+            (true, true) => outline!(simd, self.weigh::<S, true, true>(planes, exposures, chances, leaving, streams)),
+            (true, false) => outline!(simd, self.weigh::<S, true, false>(planes, exposures, chances, leaving, streams)),
+            (false, _) => outline!(simd, self.weigh::<S, false, true>(planes, exposures, chances, leaving, streams)),
+        };
+        let possible = |log: Vector<S>| simd.bits(simd.splat(f64::NEG_INFINITY).less(log));
+        batch.live &= possible(log_normaliser);
+        if let Some(weights) = target.guide() {
+            let log_mass = kernel.sample(simd, weights, batch, streams)?;
+            // The weights took the tilt off the carried cases too.
+            let carried = simd.load(Lanes::from_fn(|lane| batch.carried[lane] as f64));
+            log_normaliser += simd.load(log_mass) + carried * target.tilt;
+            batch.live &= possible(log_normaliser);
+            for (((leaves, &chosen), &low), &high) in leaving.iter_mut().zip(kernel.chosen()).zip(low).zip(high) {
+                let (on_leaving, on_staying) = self.rules.counted(InState::new(low, high));
+                *leaves = *leaves & !(on_leaving | on_staying) | chosen & on_leaving | !chosen & on_staying;
+            }
+        }
+        self.apply(planes, batch.live, leaving, next, marked);
+
+        let counts = lane_counts(marked);
+        let planes = [&next[..agents], if self.has_two_planes() { &next[agents..] } else { &zeros[..] }];
+        let log_factors =
+            if target.has_factors() { outline!(simd, self.log_factors(simd, planes)) } else { Lanes::ZERO };
+        for (lane, particle) in moves.iter_mut().enumerate() {
+            particle.count += counts[lane];
+            if target.blind {
+                let state_of = |agent: usize| planes[0][agent] >> lane & 1 | (planes[1][agent] >> lane & 1) << 1;
+                particle.log_correction = target.log_likelihood(particle.count, state_of);
+            } else {
+                particle.log_normaliser += log_normaliser.lanes.0[lane];
+                particle.log_future = log_factors.0[lane] + target.curve_at(particle.count);
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds each agent's twisted chances, draws the agents that the kernel will not, and returns Σ log Z.
+    #[inline(always)]
+    fn weigh<S: Simd, const GUIDED: bool, const TWO_PLANES: bool>(
+        &self,
+        [low, high]: [&[u8]; 2],
+        exposures: &Exposures,
+        chances: &mut [LaneChance],
+        leaving: &mut [u8],
+        streams: &mut LaneStreams<S>,
+    ) -> Vector<S> {
+        let (simd, rules, mut local) = (streams.simd(), self.rules, *streams);
+        let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
+        let started = self.target.time > 0;
+        let external = simd.splat(if started { self.model.rates.external } else { 0.0 });
+        let exponential = started && self.model.epidemic.transmission == Transmission::Exponential;
+        let draws_alone = !GUIDED || rules.latent != 0 || rules.prevalence == 0;
+        let blind = self.target.blind;
+        let mut normaliser = LogProduct::new(simd);
+        let agents = self.agents.iter().zip(low).zip(high).zip(chances.iter_mut().zip(leaving));
+        for (index, (((agent, &low), &high), (chance, leaves))) in agents.enumerate() {
+            let state = InState::new(low, if TWO_PLANES { high } else { 0 });
+            let (exposure, rate) = (simd.load(exposures.of(index)), simd.splat(agent.infection.yes));
+            let force = rate.mul_add(exposure, external);
+            let (infected, spared) = if exponential {
+                let (spared, minus_infected) = (-force).exp_and_expm1();
+                (-minus_infected, spared)
+            } else {
+                (force.min(one), rate.mul_add(one - exposure, agent.infection.no - external).max(zero))
+            };
+            let (mut stay, mut leave) = (spared * agent.susceptible.stay, infected * agent.susceptible.leave);
+            let later = [
+                (state.infectious, agent.infectious),
+                (state.exposed, agent.exposed),
+                (state.recovered, agent.recovered),
+            ];
+            for &(lanes, weights) in &later[..if TWO_PLANES { 3 } else { 1 }] {
+                stay = simd.select(simd.mask(lanes), simd.splat(weights.stay), stay);
+                leave = simd.select(simd.mask(lanes), simd.splat(weights.leave), leave);
+            }
+            let sum = stay + leave;
+            if !blind {
+                normaliser.multiply(sum);
+            }
+            if draws_alone {
+                *leaves = simd.bits((local.uniform() * sum).less(leave));
+            } else {
+                *leaves = 0;
+            }
+            if GUIDED {
+                let (on_leaving, on_staying) = rules.counted(state);
+                let (on_leaving, on_staying) = (simd.mask(on_leaving), simd.mask(on_staying));
+                let inverse = one / sum.max(simd.splat(f64::MIN_POSITIVE));
+                let (stay, leave) = (stay * inverse, leave * inverse);
+                chance.yes = simd.select(on_leaving, leave, stay.only(on_staying)).lanes;
+                chance.no = simd.select(on_leaving, stay, simd.select(on_staying, leave, one)).lanes;
+            }
+        }
+        *streams = local;
+        normaliser.ln()
+    }
+
+    /// Writes the next states, and who is counted.
+    #[inline(always)]
+    fn apply(&self, [low, high]: [&[u8]; 2], live: u8, leaving: &[u8], next: &mut [u8], counted: &mut [u8]) {
+        let (next_low, next_high) = next.split_at_mut(low.len());
+        let agents = || low.iter().zip(high).zip(leaving).map(|((&low, &high), leaves)| (low, high, leaves & live));
+        for ((next, counted), (low, high, leaves)) in next_low.iter_mut().zip(counted).zip(agents()) {
+            let state = InState::new(low, high);
+            let (on_leaving, on_staying) = self.rules.counted(state);
+            *next = low ^ leaves & !state.exposed;
+            *counted = leaves & on_leaving | !leaves & on_staying;
+        }
+        for (next, (low, high, leaves)) in next_high.iter_mut().zip(agents()) {
+            *next = high ^ leaves & (low | self.rules.latent);
+        }
+    }
+
+    /// The sum of the logarithms of the twist's factors.
+    #[inline(always)]
+    fn log_factors<S: Simd>(&self, simd: S, [low, high]: [&[u8]; 2]) -> Lanes {
+        // Four factors cannot overflow.
+        const GROUP: usize = 4;
+        let two_planes = self.has_two_planes();
+        let mut product = LogProduct::new(simd);
+        for ((agents, low), high) in self.agents.chunks(GROUP).zip(low.chunks(GROUP)).zip(high.chunks(GROUP)) {
+            let mut group = simd.splat(1.0);
+            for ((agent, &low), &high) in agents.iter().zip(low).zip(high) {
+                let [susceptible, infectious, recovered, exposed] = agent.factors;
+                let mut factor = simd.select(simd.mask(low), simd.splat(infectious), simd.splat(susceptible));
+                if two_planes {
+                    let later = simd.select(simd.mask(low), simd.splat(exposed), simd.splat(recovered));
+                    factor = simd.select(simd.mask(high), later, factor);
+                }
+                group = group * factor;
+            }
+            product.multiply(group);
+        }
+        product.ln().lanes
+    }
+}

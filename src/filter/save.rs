@@ -1,0 +1,80 @@
+//! A filter as bytes.
+
+use super::{Filter, FilterOptions, State};
+use crate::base::error::ensure;
+use crate::base::math;
+use crate::base::saved::{self, Kind};
+use crate::model::{Counted, Model, Observations};
+use crate::twist::Bif;
+use crate::{Error, Result};
+
+/// No log-likelihood of one time point comes near this, and no sum of such overflows.
+const LARGEST_INCREMENT: f64 = 1e100;
+
+impl Filter {
+    /// Everything but the model: the data, the options, the BIF and the particles.
+    pub fn save(&self) -> Result<Vec<u8>> {
+        let fingerprints = (self.model.structure_fingerprint(), self.model.parameter_values());
+        saved::seal(Kind::Filter, &(fingerprints, &self.observations, &self.options, &self.bif, &self.state))
+    }
+
+    /// The saved filter, which goes on to the same bits as if it had never stopped.
+    ///
+    /// `model` must be the one it was saved with, at the same parameters. A custom model's code cannot be checked.
+    pub fn restore(model: &Model, bytes: &[u8]) -> Result<Self> {
+        type Saved = ((u64, Vec<f64>), Observations, FilterOptions, Option<Bif>, State);
+        let ((structure, values), observations, options, bif, state): Saved = saved::open(Kind::Filter, bytes)?;
+        let same_model = structure == model.structure_fingerprint() && values.len() == model.parameters().len();
+        ensure!(same_model, Saved, "the filter was saved with another model");
+        for ((parameter, now), then) in model.parameters().iter().zip(model.parameter_values()).zip(values) {
+            let name = &parameter.name;
+            ensure!(then == *now, Saved, "the filter was saved with another model: {name} was {then:?}, not {now:?}");
+        }
+        let filter = Self { model: model.clone(), observations, options, bif, state };
+        filter.check_restored().map_err(|error| match error {
+            Error::OutOfMemory(_) => error,
+            _ => Error::Saved(format!("the saved filter is damaged: {error}")),
+        })?;
+        Ok(filter)
+    }
+
+    fn check_restored(&self) -> Result<()> {
+        let Self { model, observations, options, bif, state } = self;
+        options.check()?;
+        observations.check_restored(model)?;
+        ensure!(bif.is_none() || options.method.uses_bif(), Saved, "its method takes no BIF");
+        bif.as_ref().map_or(Ok(()), |bif| bif.check(model, observations))?;
+
+        let (particles, done) = (options.particles, self.times_done());
+        ensure!(done <= observations.times() && state.ess.len() == done, Saved, "its record has the wrong length");
+        let drawn = done.saturating_sub(usize::from(state.zero.is_some()));
+        let zero_is_last =
+            |time: usize| state.increments.last() == Some(&f64::NEG_INFINITY) && time < observations.times();
+        let record_is_sound = state.increments[..drawn].iter().all(|increment| increment.abs() < LARGEST_INCREMENT)
+            && state.zero.is_none_or(|zero| zero_is_last(zero.time))
+            && state.ess.iter().all(|ess| (0.0..=particles as f64).contains(ess))
+            && state.resamplings <= done;
+        ensure!(record_is_sound, Saved, "its record holds values out of range");
+
+        let weights = &state.log_weights;
+        let normalised = weights.iter().all(|&log| log < 1e-6) && math::log_sum_exp(weights).abs() < 1e-6;
+        ensure!(weights.len() == particles && normalised, Saved, "its weights do not sum to 1");
+        let most = if model.counted() == Counted::Incidence { drawn * model.agents() } else { 0 };
+        let counts_fit = state.carried.len() == particles && state.carried.iter().all(|&count| count <= most);
+        ensure!(counts_fit && state.families.fits(particles), Saved, "its particles hold values out of range");
+
+        let kept = if options.keep_history { drawn.saturating_sub(1) } else { 0 };
+        ensure!(state.history.len() == kept, Saved, "its history has the wrong length");
+        for generation in state.history.iter().chain([&state.current]) {
+            let parents = &generation.parents;
+            let parents_fit =
+                [0, particles].contains(&parents.len()) && parents.iter().all(|&p| (p as usize) < particles);
+            ensure!(
+                parents_fit && generation.states.fits(model, particles)?,
+                Saved,
+                "its particles do not fit the model"
+            );
+        }
+        Ok(())
+    }
+}
