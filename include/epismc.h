@@ -15,8 +15,8 @@
  * agents count from 0. Strings are UTF-8 and end in a zero byte. A flag is 0 or 1. No other pointer may be NULL
  * unless its description says so.
  *
- * Structs. One that starts with `size` is first filled by its _default call, which takes its sizeof. One that a
- * _describe call fills comes with its sizeof too. Later versions can so add fields at the end.
+ * Structs. One that starts with `size` is first filled by its _default call, which takes its sizeof. A struct of
+ * results comes with its sizeof too. So later versions can add fields at the end. Structs used in arrays never change.
  *
  * Threads. A handle passed as const may be used by many threads at once. A handle that a call changes serves one call
  * at a time; another gets EPISMC_ERROR_BUSY. No thread outlives the call that started it.
@@ -170,7 +170,28 @@
 // In place of a count: a report time whose value is unknown. New cases up to here are in no later report.
 #define EPISMC_REPORT_MISSING (-2)
 
-// The bytes of a saved state.
+// The exact likelihood.
+#define EPISMC_ESTIMATOR_EXACT 0
+
+// The translated Poisson approximation.
+#define EPISMC_ESTIMATOR_TRANSLATED_POISSON 1
+
+// Plain Monte Carlo with `samples` simulations. It is unbiased.
+#define EPISMC_ESTIMATOR_MONTE_CARLO 2
+
+// Simulates until `samples` can explain the count, at most `max_attempts` times. It is unbiased.
+#define EPISMC_ESTIMATOR_ALIVE 3
+
+// Draws the true count and the agents exactly.
+#define EPISMC_STATIC_SAMPLER_EXACT 0
+
+// Draws the count exactly, and the agents by `sweeps` sweeps of swaps.
+#define EPISMC_STATIC_SAMPLER_SWAPS 1
+
+// Draws the count by translated Poisson, and the agents by `sweeps` sweeps of swaps.
+#define EPISMC_STATIC_SAMPLER_APPROXIMATE 2
+
+// A saved state, or text, whose length the caller cannot know beforehand.
 typedef struct epismc_bytes epismc_bytes;
 
 // Who can infect whom. Immutable.
@@ -178,6 +199,9 @@ typedef struct epismc_contacts epismc_contacts;
 
 // Why a call failed.
 typedef struct epismc_error epismc_error;
+
+// The exact law of the states given the data, for a small population. Immutable.
+typedef struct epismc_forward_backward epismc_forward_backward;
 
 // One kind of contact, which may change over time. The pressures of a model's layers add up. Immutable.
 typedef struct epismc_layer epismc_layer;
@@ -330,6 +354,35 @@ typedef struct epismc_observations_info {
 // It may be NULL. Neither it nor its user data is kept after the call.
 typedef int32_t (*epismc_progress_fn)(void *user_data, uint64_t done, uint64_t total);
 
+// What the forward-backward algorithm found, and the shape of its other results.
+typedef struct epismc_forward_backward_info {
+    // The number of time points.
+    size_t times;
+    // The number of agents.
+    size_t agents;
+    // The number of states an agent can be in.
+    size_t states;
+    // Minus infinity for impossible data.
+    double log_likelihood;
+    // The first time at which the data are impossible; 0 if they are not.
+    size_t zero_time;
+} epismc_forward_backward_info;
+
+// Each sweep is of one kind, drawn in proportion to these weights.
+typedef struct epismc_gibbs_options {
+    size_t size;
+    // Redraws each agent's state at each time in turn.
+    double single_site;
+    // Splits the agents into random blocks, and redraws each block's whole history.
+    double block;
+    // Proposes that an infectious agent and another trade places.
+    double swap;
+    // Proposes a fresh simulation from a random time on.
+    double resimulate;
+    // The agents in a block, from 1 to 10. The cost grows exponentially with it.
+    size_t block_size;
+} epismc_gibbs_options;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -368,7 +421,7 @@ epismc_status epismc_bytes_view(const struct epismc_bytes *bytes,
                                 size_t *length,
                                 struct epismc_error **error);
 
-// Frees saved bytes.
+// Frees bytes.
 void epismc_bytes_free(struct epismc_bytes *bytes);
 
 // Everyone meets everyone: the share of infectious contacts is I/N, the agent itself counted.
@@ -571,6 +624,278 @@ epismc_status epismc_trajectory_totals(const uint8_t *trajectory,
                                        size_t *totals,
                                        size_t totals_length,
                                        struct epismc_error **error);
+
+// Gives the probability of `count` successes in independent trials with the given `probabilities`, or with the flag
+// `as_log` its logarithm. It has full relative accuracy, however far in a tail.
+epismc_status epismc_poisson_binomial_pmf(const double *probabilities,
+                                          size_t probabilities_length,
+                                          size_t count,
+                                          int32_t as_log,
+                                          double *value,
+                                          struct epismc_error **error);
+
+// The same for each count from 0 to the number of trials.
+epismc_status epismc_poisson_binomial_pmf_all(const double *probabilities,
+                                              size_t probabilities_length,
+                                              int32_t as_log,
+                                              epismc_progress_fn progress,
+                                              void *progress_data,
+                                              double *values,
+                                              size_t values_length,
+                                              struct epismc_error **error);
+
+// Gives the mean and variance of the number of successes.
+epismc_status epismc_poisson_binomial_moments(const double *probabilities,
+                                              size_t probabilities_length,
+                                              double *mean,
+                                              double *variance,
+                                              struct epismc_error **error);
+
+// Fills `counts` with draws of the number of successes.
+epismc_status epismc_poisson_binomial_sample(const double *probabilities,
+                                             size_t probabilities_length,
+                                             struct epismc_rng *rng,
+                                             epismc_progress_fn progress,
+                                             void *progress_data,
+                                             size_t *counts,
+                                             size_t counts_length,
+                                             struct epismc_error **error);
+
+// Gives the log-probability of `outcomes`, a flag per trial, given that `count` trials succeed.
+epismc_status epismc_conditional_bernoulli_log_pmf(const double *probabilities,
+                                                   size_t probabilities_length,
+                                                   size_t count,
+                                                   const uint8_t *outcomes,
+                                                   size_t outcomes_length,
+                                                   double *value,
+                                                   struct epismc_error **error);
+
+// Draws which trials succeed, given that `count` do, exactly. `outcomes` is [draw][trial], of flags.
+epismc_status epismc_conditional_bernoulli_sample(const double *probabilities,
+                                                  size_t probabilities_length,
+                                                  size_t count,
+                                                  size_t draws,
+                                                  struct epismc_rng *rng,
+                                                  epismc_progress_fn progress,
+                                                  void *progress_data,
+                                                  uint8_t *outcomes,
+                                                  size_t outcomes_length,
+                                                  struct epismc_error **error);
+
+// The same, approximately: one chain of Metropolis swaps gives a draw after every `sweeps` sweeps.
+epismc_status epismc_conditional_bernoulli_sample_swaps(const double *probabilities,
+                                                        size_t probabilities_length,
+                                                        size_t count,
+                                                        size_t sweeps,
+                                                        size_t draws,
+                                                        struct epismc_rng *rng,
+                                                        epismc_progress_fn progress,
+                                                        void *progress_data,
+                                                        uint8_t *outcomes,
+                                                        size_t outcomes_length,
+                                                        struct epismc_error **error);
+
+// Gives the probability, or with the flag `as_log` its logarithm, of each sum of two independent binomial variables
+// from 0 to `first_trials + second_trials`.
+epismc_status epismc_sum_of_binomials_pmf_all(size_t first_trials,
+                                              double first_probability,
+                                              size_t second_trials,
+                                              double second_probability,
+                                              int32_t as_log,
+                                              double *values,
+                                              size_t values_length,
+                                              struct epismc_error **error);
+
+// Fills `counts` with draws of that sum.
+epismc_status epismc_sum_of_binomials_sample(size_t first_trials,
+                                             double first_probability,
+                                             size_t second_trials,
+                                             double second_probability,
+                                             struct epismc_rng *rng,
+                                             epismc_progress_fn progress,
+                                             void *progress_data,
+                                             size_t *counts,
+                                             size_t counts_length,
+                                             struct epismc_error **error);
+
+// Gives the probability of `count`, or with the flag `as_log` its logarithm, under the translated Poisson law:
+// floor(mean - variance) plus a Poisson variable. The variance is at most the mean.
+epismc_status epismc_translated_poisson_pmf(double mean,
+                                            double variance,
+                                            size_t count,
+                                            int32_t as_log,
+                                            double *value,
+                                            struct epismc_error **error);
+
+// Fills `counts` with draws from that law.
+epismc_status epismc_translated_poisson_sample(double mean,
+                                               double variance,
+                                               struct epismc_rng *rng,
+                                               epismc_progress_fn progress,
+                                               void *progress_data,
+                                               size_t *counts,
+                                               size_t counts_length,
+                                               struct epismc_error **error);
+
+// Gives the exact log-likelihood, by the forward algorithm. A population too large for it is refused at once.
+epismc_status epismc_exact_log_likelihood(const struct epismc_model *model,
+                                          const struct epismc_observations *observations,
+                                          epismc_progress_fn progress,
+                                          void *progress_data,
+                                          double *log_likelihood,
+                                          struct epismc_error **error);
+
+// Runs the forward-backward algorithm. The caller frees the result with epismc_forward_backward_free.
+epismc_status epismc_forward_backward_new(const struct epismc_model *model,
+                                          const struct epismc_observations *observations,
+                                          epismc_progress_fn progress,
+                                          void *progress_data,
+                                          struct epismc_forward_backward **forward_backward,
+                                          struct epismc_error **error);
+
+// Fills `info`, whose sizeof is `size`.
+epismc_status epismc_forward_backward_describe(const struct epismc_forward_backward *forward_backward,
+                                               struct epismc_forward_backward_info *info,
+                                               size_t size,
+                                               struct epismc_error **error);
+
+// Gives `probabilities`, [time][agent][state], given all the data.
+epismc_status epismc_forward_backward_marginals(const struct epismc_forward_backward *forward_backward,
+                                                double *probabilities,
+                                                size_t probabilities_length,
+                                                struct epismc_error **error);
+
+// Draws `count` independent `trajectories`, [draw][time][agent], given all the data.
+epismc_status epismc_forward_backward_sample_trajectories(const struct epismc_forward_backward *forward_backward,
+                                                          size_t count,
+                                                          struct epismc_rng *rng,
+                                                          epismc_progress_fn progress,
+                                                          void *progress_data,
+                                                          uint8_t *trajectories,
+                                                          size_t trajectories_length,
+                                                          struct epismc_error **error);
+
+// Frees the result of the forward-backward algorithm.
+void epismc_forward_backward_free(struct epismc_forward_backward *forward_backward);
+
+// Gives the exact log-likelihood of an SIS or SIR model of equal, fully connected agents, from the chain of counts.
+epismc_status epismc_exact_count_log_likelihood(const struct epismc_model *model,
+                                                const struct epismc_observations *observations,
+                                                epismc_progress_fn progress,
+                                                void *progress_data,
+                                                double *log_likelihood,
+                                                struct epismc_error **error);
+
+// Simulates equal, fully connected agents, at a cost that does not grow with their number. `schedule` is as in
+// epismc_model_simulate. Gives `counts`, [time][state], and `reports`, one per time.
+epismc_status epismc_exact_simulate_counts(const struct epismc_model *model,
+                                           const uint8_t *schedule,
+                                           size_t schedule_length,
+                                           struct epismc_rng *rng,
+                                           epismc_progress_fn progress,
+                                           void *progress_data,
+                                           size_t *counts,
+                                           size_t counts_length,
+                                           int64_t *reports,
+                                           size_t reports_length,
+                                           struct epismc_error **error);
+
+// Gives `shares`, [time][state], of the population in the limit of many equal, fully connected agents.
+epismc_status epismc_exact_deterministic_shares(const struct epismc_model *model,
+                                                size_t times,
+                                                epismc_progress_fn progress,
+                                                void *progress_data,
+                                                double *shares,
+                                                size_t shares_length,
+                                                struct epismc_error **error);
+
+// Makes the static model, in which each agent is infectious with its `initial` probability and nothing happens later.
+// The caller frees it with epismc_model_free.
+epismc_status epismc_model_new_static(const struct epismc_rate *initial,
+                                      const struct epismc_reporting *reporting,
+                                      struct epismc_model **model,
+                                      struct epismc_error **error);
+
+// Gives the log-likelihood of reporting `count` at time 0. `estimator` is one of EPISMC_ESTIMATOR_*, whose
+// description says if it reads `samples` and `max_attempts`.
+epismc_status epismc_static_log_likelihood(const struct epismc_model *model,
+                                           size_t count,
+                                           int32_t estimator,
+                                           size_t samples,
+                                           uint64_t max_attempts,
+                                           struct epismc_rng *rng,
+                                           epismc_progress_fn progress,
+                                           void *progress_data,
+                                           double *log_likelihood,
+                                           struct epismc_error **error);
+
+// Gives the exact probability of each true count from 0 to the number of agents, given that `count` was reported.
+epismc_status epismc_static_total_probabilities(const struct epismc_model *model,
+                                                size_t count,
+                                                epismc_progress_fn progress,
+                                                void *progress_data,
+                                                double *probabilities,
+                                                size_t probabilities_length,
+                                                struct epismc_error **error);
+
+// Makes independent draws given that `count` was reported: `totals`, the true count of each, and `agents`,
+// [draw][agent], flags of who is infectious. `sampler` is one of EPISMC_STATIC_SAMPLER_*.
+epismc_status epismc_static_sample(const struct epismc_model *model,
+                                   size_t count,
+                                   int32_t sampler,
+                                   size_t sweeps,
+                                   size_t draws,
+                                   struct epismc_rng *rng,
+                                   epismc_progress_fn progress,
+                                   void *progress_data,
+                                   size_t *totals,
+                                   size_t totals_length,
+                                   uint8_t *agents,
+                                   size_t agents_length,
+                                   struct epismc_error **error);
+
+// Fills `options` with their defaults.
+epismc_status epismc_gibbs_options_default(struct epismc_gibbs_options *options,
+                                           size_t size,
+                                           struct epismc_error **error);
+
+// Gives a `trajectory`, [time][agent], that has positive probability given the data, for the sampler to start from.
+epismc_status epismc_gibbs_find_trajectory(const struct epismc_model *model,
+                                           const struct epismc_observations *observations,
+                                           uint64_t seed,
+                                           epismc_progress_fn progress,
+                                           void *progress_data,
+                                           uint8_t *trajectory,
+                                           size_t trajectory_length,
+                                           struct epismc_error **error);
+
+// Moves `trajectory`, [time][agent], by one sweep that leaves its law given the data unchanged.
+epismc_status epismc_gibbs_sweep(const struct epismc_model *model,
+                                 const struct epismc_observations *observations,
+                                 const struct epismc_gibbs_options *options,
+                                 struct epismc_rng *rng,
+                                 epismc_progress_fn progress,
+                                 void *progress_data,
+                                 uint8_t *trajectory,
+                                 size_t trajectory_length,
+                                 struct epismc_error **error);
+
+// Finds a start and runs `warmup + draws * thin` sweeps. Gives `marginals`, [time][agent][state], over all sweeps
+// after warm-up, and `trajectories`, [draw][time][agent]. Either may be left out by a length of 0.
+epismc_status epismc_gibbs_sample(const struct epismc_model *model,
+                                  const struct epismc_observations *observations,
+                                  const struct epismc_gibbs_options *options,
+                                  size_t warmup,
+                                  size_t draws,
+                                  size_t thin,
+                                  uint64_t seed,
+                                  epismc_progress_fn progress,
+                                  void *progress_data,
+                                  double *marginals,
+                                  size_t marginals_length,
+                                  uint8_t *trajectories,
+                                  size_t trajectories_length,
+                                  struct epismc_error **error);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,10 +1,10 @@
-//! Saved states on their way to the caller.
+//! Bytes on their way to the caller.
 
 use super::error::{epismc_error, epismc_status};
 use super::guard::guard;
 use super::pointer::{self, Output};
 
-/// The bytes of a saved state.
+/// A saved state, or text, whose length the caller cannot know beforehand.
 pub struct epismc_bytes(pub(super) Vec<u8>);
 
 /// Points `data` at the bytes and gives their number. They last until `bytes` is freed.
@@ -24,7 +24,7 @@ pub unsafe extern "C" fn epismc_bytes_view(
     })
 }
 
-/// Frees saved bytes.
+/// Frees bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_bytes_free(bytes: *mut epismc_bytes) {
     pointer::free(bytes);

@@ -1,5 +1,6 @@
 //! Enums and flags as checked plain integers.
 
+use super::pointer;
 use crate::Result;
 use crate::base::error::ensure;
 use std::fmt::Display;
@@ -39,4 +40,8 @@ pub(super) fn flag(name: impl Display, value: impl Into<i64>) -> Result<bool> {
     let value = value.into();
     ensure!(value == 0 || value == 1, Invalid, "{name} is {value}, not 0 or 1");
     Ok(value == 1)
+}
+
+pub(super) unsafe fn read_flags(name: &str, flags: *const u8, length: usize, limit: usize) -> Result<Vec<bool>> {
+    pointer::converted(name, flags, length, limit, |index, value| flag(format_args!("{name}[{index}]"), value))
 }

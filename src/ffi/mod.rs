@@ -31,6 +31,14 @@ mod observations;
 
 mod simulate;
 
+mod dist;
+
+mod exact;
+
+mod static_model;
+
+mod gibbs;
+
 mod callback;
 mod code;
 mod guard;

@@ -149,7 +149,7 @@ pub(super) struct Outputs<T> {
     length: usize,
 }
 
-impl<T: Copy> Outputs<T> {
+impl<T> Outputs<T> {
     /// An array whose length must be the product of `sides`.
     pub unsafe fn new(name: &str, start: *mut T, length: usize, sides: &[usize]) -> Result<Self> {
         check::length(name, length, memory::cells(sides))?;
@@ -165,6 +165,10 @@ impl<T: Copy> Outputs<T> {
         Self::new(name, start, length, if length == 0 { &[0] } else { sides })
     }
 
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
     pub fn fill(self, values: impl IntoIterator<Item = T>) {
         let mut filled = 0;
         for value in values.into_iter().take(self.length) {
@@ -174,7 +178,10 @@ impl<T: Copy> Outputs<T> {
         assert_eq!(filled, self.length, "a result is shorter than its stated length");
     }
 
-    pub fn copy(self, values: &[T]) {
+    pub fn copy(self, values: &[T])
+    where
+        T: Copy,
+    {
         self.fill(values.iter().copied());
     }
 }
@@ -182,4 +189,9 @@ impl<T: Copy> Outputs<T> {
 /// An array for a callback: NULL if it is empty.
 pub(super) fn start_or_null<T>(values: &[T]) -> *const T {
     if values.is_empty() { std::ptr::null() } else { values.as_ptr() }
+}
+
+/// What the caller is shown of a value that a handle owns.
+pub(super) fn address<T>(value: Option<&T>) -> *const T {
+    value.map_or(std::ptr::null(), std::ptr::from_ref)
 }

@@ -1,7 +1,7 @@
 //! Trajectories: drawing, counting and scoring them. In C one is a plain array, [time][agent].
 
 use super::callback::{epismc_progress_fn, monitor};
-use super::code::{Coded, flag};
+use super::code::{Coded, read_flags};
 use super::error::{epismc_error, epismc_status};
 use super::guard::guard;
 use super::model::{epismc_model, read_model};
@@ -40,9 +40,7 @@ pub unsafe extern "C" fn epismc_model_simulate(
 ) -> epismc_status {
     guard(error, || {
         let model = read_model(model)?;
-        let schedule = pointer::converted("schedule", schedule, schedule_length, limits::TIME_POINTS, |time, due| {
-            flag(format_args!("schedule[{time}]"), due)
-        })?;
+        let schedule = read_flags("schedule", schedule, schedule_length, limits::TIME_POINTS)?;
         let sides = [schedule.len(), model.agents()];
         let trajectory = Outputs::optional("trajectory", trajectory, trajectory_length, &sides)?;
         let reports = Outputs::optional("reports", reports, reports_length, &[schedule.len()])?;
@@ -91,4 +89,8 @@ pub unsafe extern "C" fn epismc_trajectory_totals(
         Outputs::new("totals", totals, totals_length, &[reports.len()])?.copy(&trajectory.totals(counted, &reports));
         Ok(())
     })
+}
+
+pub(super) fn fill_trajectories(output: Outputs<u8>, trajectories: &[Trajectory]) {
+    output.fill(trajectories.iter().flat_map(Trajectory::states).copied());
 }
