@@ -1,0 +1,139 @@
+//! The steps that prepare a chain: the search for a start, annealing, and the tuning of proposal and particles.
+//!
+//! Nothing here needs to leave the posterior invariant, since no draw comes from it.
+
+use super::chain::{Chain, Stage, Step};
+use super::gibbs::GibbsState;
+use super::kernel::Kernel;
+use super::mixture::Mixture;
+use super::options::{Proposal, Start};
+use super::target::{Point, Target};
+use crate::Result;
+use crate::base::error::ensure;
+use crate::base::math::{exp, largest, ln};
+use crate::infer::likelihood::{MOST_PARTICLES, Noise, PAIRS};
+use crate::infer::paths::systematic;
+use rand::RngExt;
+
+/// A search that has found nothing after this many tries gives up.
+pub const MOST_TRIES: usize = 512;
+/// After each so many tries in vain, it doubles the particles if it may, and tries the model's values again.
+const TRIES_PER_DOUBLING: usize = 64;
+/// A search makes do with what it has found after this many tries per point wanted.
+pub const TRIES_PER_POINT: usize = 4;
+/// The size of the first steps from a single starting point.
+const FIRST_STEP: f64 = 0.1;
+
+impl Chain {
+    pub fn search(&mut self, tries: usize, step: &mut Step) -> Result<()> {
+        let (target, number) = (step.target, self.number);
+        let (space, searching) = (&target.space, target.options.start == Start::Search);
+        ensure!(
+            tries < MOST_TRIES || !self.walkers.is_empty(),
+            Invalid,
+            "chain {number} found no starting point: the prior or the likelihood was zero in {tries} tries {}. \
+             Check that the model can produce the data",
+            if searching { "at the model's values and at draws from the prior" } else { "at the model's values" }
+        );
+        let afresh = self.walkers.is_empty() && tries.is_multiple_of(TRIES_PER_DOUBLING);
+        let doubles = afresh && tries > 0 && target.likelihood.chooses_particles();
+        let particles = if doubles { MOST_PARTICLES.min(2 * self.particles) } else { self.particles };
+        let position = if afresh || !searching { space.centre() } else { space.draw_start(&mut step.rng) };
+        let found = step.point(position, particles)?;
+
+        self.particles = particles;
+        self.walkers.extend(found);
+        let (wanted, tries) = (if searching { target.plan.round_length } else { 1 }, tries + 1);
+        let enough = self.walkers.len() >= if tries < TRIES_PER_POINT * wanted { wanted } else { 1 };
+        self.stage = if enough { Stage::Adapt } else { Stage::Search { tries } };
+        Ok(())
+    }
+
+    pub fn adapt(&mut self, step: &mut Step) -> Result<()> {
+        let target = step.target;
+        let round = self.warmed.div_ceil(target.plan.round_length);
+        if round == 0 {
+            self.begin(step)?;
+        } else if let Some(kernel) = self.kernel.as_mut().filter(|_| target.plan.refits(round)) {
+            let stale = self.history.len().saturating_sub(target.plan.window(round) * target.space.dimension());
+            kernel.mixture = kernel.mixture.refitted(&self.history[stale..], &mut step.rng, step.monitor)?;
+            self.history.drain(..stale);
+        }
+        if round < target.plan.annealing_rounds {
+            self.anneal(round, step);
+        }
+        if !self.is_warming(target) {
+            self.walkers = vec![self.walkers.swap_remove(step.rng.random_range(0..self.walkers.len()))];
+            self.history = Vec::new();
+        }
+        let reviews = target.likelihood.chooses_particles() && !target.is_gibbs();
+        let reviews = reviews && target.plan.reviews_particles(round);
+        self.stage = if reviews { Stage::Review(Noise::default()) } else { Stage::Move };
+        Ok(())
+    }
+
+    /// Sets out from what the search has found: all of it if there is annealing, and else the best.
+    fn begin(&mut self, step: &mut Step) -> Result<()> {
+        let target = step.target;
+        let best = self.walkers.iter().max_by(|a, b| a.log_posterior().total_cmp(&b.log_posterior()));
+        let best = best.expect("the search ends with a point").clone();
+        let anneals = target.plan.annealing_rounds > 0;
+        if target.is_gibbs() {
+            self.gibbs = Some(GibbsState::new(&best, step)?);
+        } else if target.options.proposal == Proposal::Adaptive {
+            let mut mixture = Mixture::around(&best.position, FIRST_STEP);
+            if anneals {
+                let positions: Vec<f64> = self.walkers.iter().flat_map(|walker| walker.position.clone()).collect();
+                mixture = mixture.refitted(&positions, &mut step.rng, step.monitor)?;
+            }
+            self.kernel = Some(Kernel::new(mixture, target.flips.len()));
+        }
+        if !anneals {
+            self.walkers = vec![best];
+        }
+        Ok(())
+    }
+
+    /// Raises the power, by equal factors that reach 1 in the last round of annealing, and resamples the walkers.
+    fn anneal(&mut self, round: usize, step: &mut Step) {
+        let plan = step.target.plan;
+        let gains: Vec<f64> = self.walkers.iter().map(|walker| gain_of(step.target, walker)).collect();
+        let (top, left) = (largest(&gains), (plan.annealing_rounds - round - 1) as f64);
+        let (before, after) = if round > 0 {
+            (self.power, exp(ln(self.power) * left / (left + 1.0)))
+        } else {
+            let mut sorted = gains.clone();
+            sorted.sort_by(f64::total_cmp);
+            (0.0, if left > 0.0 { 1.0 / (top - sorted[sorted.len() / 2]).max(1.0) } else { 1.0 })
+        };
+        let weights: Vec<f64> = gains.iter().map(|gain| exp((after - before) * (gain - top))).collect();
+        let chosen = systematic(&weights, plan.round_length, step.rng.random());
+        self.walkers = chosen.map(|index| self.walkers[index].clone()).collect();
+        self.power = after;
+    }
+
+    /// Also renews every walker's estimate, so that none is held by a lucky one from too few particles.
+    pub fn review(&mut self, mut noise: Noise, step: &mut Step) -> Result<()> {
+        let turn = noise.pairs % self.walkers.len();
+        let mut estimate = || step.point(self.walkers[turn].position.clone(), self.particles);
+        let pair = [estimate()?, estimate()?];
+        let [first, second] = pair.each_ref().map(|point| point.as_ref().map_or(f64::NEG_INFINITY, Point::log_posterior));
+        noise.add(first, second);
+        if let Some(renewed) = pair.into_iter().flatten().next() {
+            self.walkers[turn] = renewed;
+        }
+        self.stage = Stage::Review(noise);
+        if noise.pairs >= PAIRS.max(self.walkers.len()) {
+            let settled;
+            (self.particles, settled) = noise.advice(self.particles);
+            self.stage = if settled { Stage::Move } else { Stage::Review(Noise::default()) };
+        }
+        Ok(())
+    }
+}
+
+/// Bounded, so that differences of gains are finite.
+fn gain_of(target: &Target, walker: &Point) -> f64 {
+    let gain = target.log_gain(walker);
+    if gain.is_nan() { -1e100 } else { gain.clamp(-1e100, 1e100) }
+}
