@@ -74,7 +74,7 @@ fn smooth_from(source: Source, options: &SmoothOptions, monitor: &mut Monitor) -
     let mut rng = stream(child_seed(seed, u64::MAX));
     if let Source::Fixed { likelihood: Likelihood::Exact, .. } = source {
         let posterior = exact_posterior(model, data, monitor)?;
-        let probabilities = posterior.marginals(monitor)?;
+        let probabilities = memory::copied("probabilities", posterior.marginals()?)?;
         let trajectories = if wanted > 0 { posterior.sample_trajectories(wanted, &mut rng, monitor)? } else { vec![] };
         return Ok(Smoothed { probabilities, trajectories, ess: samples as f64 });
     }
