@@ -114,7 +114,9 @@ fn fourier(signal: &mut [[f64; 2]], roots: &[(f64, f64)], monitor: &mut Monitor)
         monitor.poll()?;
         for block in signal.chunks_exact_mut(2 * half) {
             let (evens, odds) = block.split_at_mut(half);
-            for ((even, odd), (sine, cosine)) in evens.iter_mut().zip(odds).zip(roots.iter().step_by(roots.len() / half)) {
+            for ((even, odd), (sine, cosine)) in
+                evens.iter_mut().zip(odds).zip(roots.iter().step_by(roots.len() / half))
+            {
                 let turned = [odd[0] * cosine - odd[1] * sine, odd[0] * sine + odd[1] * cosine];
                 *odd = [even[0] - turned[0], even[1] - turned[1]];
                 *even = [even[0] + turned[0], even[1] + turned[1]];

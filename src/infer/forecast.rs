@@ -107,7 +107,9 @@ impl Forecast {
                 OTHER_SERIES + usize::from(state)
             }
         };
-        Ok(move |sample: usize, time: usize| f64::from(self.counts[sample * self.path_length() + row * self.times + time]))
+        Ok(move |sample: usize, time: usize| {
+            f64::from(self.counts[sample * self.path_length() + row * self.times + time])
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::base::{error::ensure, random::child_seed};
 use crate::exact;
-use crate::filter::{Filter, FilterOptions, Method};
+use crate::filter::{Filter, FilterOptions, Method, ZeroReason};
 use crate::model::{Model, Observations, Report};
 use crate::static_model::{self, Estimator};
 use crate::twist::Bif;
@@ -63,7 +63,11 @@ impl Likelihood {
         observations.check_against(model)?;
         ensure!(observations.times() > 0, Invalid, "the observations have no time point");
         match self {
-            Self::Filter { options, .. } => run_options(options, Run { seed: 0, particles: self.particles() }, 1).check(),
+            Self::Filter { options, bif } => {
+                let options = run_options(options, Run { seed: 0, particles: self.particles() }, 1);
+                options.check()?;
+                bif.as_ref().map_or(Ok(()), |bif| Filter::with_bif(model, observations, bif, &options).map(drop))
+            }
             Self::Exact => Ok(()),
             Self::Static(estimator) => static_count(observations).and(estimator.check()),
         }
@@ -149,16 +153,20 @@ impl Evaluator<'_> {
         let mut seeds = (0..).map(|label| child_seed(seed, label));
         let mut settled = !self.likelihood.chooses_particles();
         while !settled {
-            let (mut noise, mut any_positive) = (Noise::default(), false);
+            let mut noise = Noise::default();
             while noise.pairs < PAIRS {
-                let mut estimate = |seed| self.log_likelihood(model, Run { seed, particles }, monitor);
-                let pair = seeds.by_ref().take(2).map(&mut estimate).collect::<Result<Vec<_>>>()?;
-                any_positive |= pair.iter().any(|value| value.is_finite());
+                let mut pair = [0.0; 2];
+                for (estimate, seed) in pair.iter_mut().zip(&mut seeds) {
+                    let filter =
+                        monitor.nested(|monitor| self.filter(model, Run { seed, particles }, false, monitor))?;
+                    if filter.diagnostics().zero.is_some_and(|zero| zero.reason == ZeroReason::Impossible) {
+                        return Ok(particles);
+                    }
+                    *estimate = filter.log_likelihood();
+                }
                 noise.add(pair[0], pair[1]);
             }
-            // More particles are little use where the data seem impossible.
-            let hopeless = !any_positive && particles > FEWEST_PARTICLES;
-            (particles, settled) = if hopeless { (particles, true) } else { noise.advice(particles) };
+            (particles, settled) = noise.advice(particles);
         }
         Ok(particles)
     }
@@ -174,6 +182,7 @@ pub(super) struct Noise {
 impl Noise {
     pub fn add(&mut self, first: f64, second: f64) {
         self.pairs += 1;
+        // Two zero estimates differ by NaN, which `min` passes over.
         self.sum += (0.5 * (first - second) * (first - second)).min(WORST_VARIANCE);
     }
 

@@ -46,7 +46,9 @@ fn ranks(compartments: Compartments, sampler: &Sampler, thin: usize, seed: u64) 
 #[ignore = "takes minutes"]
 fn ranks_are_uniform() {
     for compartments in [Compartments::Sis, Compartments::Sir] {
-        for (name, sampler, thin) in [("PMMH", Sampler::default(), 50), ("Gibbs", Sampler::Gibbs(GibbsOptions::default()), 100)] {
+        for (name, sampler, thin) in
+            [("PMMH", Sampler::default(), 50), ("Gibbs", Sampler::Gibbs(GibbsOptions::default()), 100)]
+        {
             let mut histograms = [[0_u32; BINS]; 6];
             for seed in 0..REPLICATES {
                 let ranks = ranks(compartments, &sampler, thin, seed);
@@ -54,7 +56,8 @@ fn ranks_are_uniform() {
             }
             for (index, histogram) in histograms.iter().enumerate() {
                 let expected = REPLICATES as f64 / BINS as f64;
-                let statistic: f64 = histogram.iter().map(|&count| (f64::from(count) - expected).powi(2) / expected).sum();
+                let statistic: f64 =
+                    histogram.iter().map(|&count| (f64::from(count) - expected).powi(2) / expected).sum();
                 println!("{compartments} {name}, quantity {index}: chi-squared {statistic:.1} for {histogram:?}");
                 assert!(statistic < CRITICAL);
             }

@@ -55,7 +55,7 @@ fn kept_trajectories_are_joint_draws_with_their_parameters() {
         let mut options = short(sampler, 500);
         (options.keep_trajectories, options.thin) = (true, 3);
         let chains = problem.run(&options, 9000);
-        let state = |row| chains.trajectory(row / 3000, row % 3000, &mut unwatched()).unwrap().at(time)[agent];
+        let state = |row: usize| chains.trajectory(row / 3000, row % 3000, &mut unwatched()).unwrap().at(time)[agent];
         let states: Vec<f64> = (0..6000).map(|row| f64::from(state(row))).collect();
         let draws = chains.draws().unwrap();
         let products: Vec<f64> = states.iter().zip(draws.chunks(3)).map(|(state, draw)| state * draw[1]).collect();
@@ -244,7 +244,8 @@ fn bad_settings_are_named() {
     assert_error(attempt(&priors, |options| options.first_chain = usize::MAX), Error::Limit, &["first_chain"]);
     let still = |options: &mut ChainOptions| options.proposal = Proposal::RandomWalk { sd: 0.0 };
     assert_error(attempt(&priors, still), Error::Invalid, &["sd is 0.0"]);
-    let one_time = |options: &mut ChainOptions| options.sampler = Sampler::Marginal(Likelihood::Static(Estimator::Exact));
+    let one_time =
+        |options: &mut ChainOptions| options.sampler = Sampler::Marginal(Likelihood::Static(Estimator::Exact));
     assert_error(attempt(&priors, one_time), Error::Unsupported, &["one count", "6 times"]);
 
     let mut chains = attempt(&priors, |options| options.chains = 1000).unwrap();

@@ -87,7 +87,8 @@ fn a_run_that_keeps_stopping_and_being_restored_has_the_same_bits() {
         let unbroken = problem.run(&options, 30);
 
         let calls = AtomicUsize::new(1);
-        let flaky = move |_: &[f64]| if calls.fetch_add(1, Relaxed).is_multiple_of(7) { Err("x".into()) } else { Ok(0.0) };
+        let flaky =
+            move |_: &[f64]| if calls.fetch_add(1, Relaxed).is_multiple_of(7) { Err("x".into()) } else { Ok(0.0) };
         problem.priors.callback = Some(PriorCallback::new(flaky));
         let (mut chains, mut stops) = (problem.chains(&options), 0);
         for iterations in [0, 11, 30] {

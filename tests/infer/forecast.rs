@@ -35,7 +35,9 @@ fn an_open_window_of_incidence_carries_over_into_the_next_report() {
         let options = options(&[false, true, true], 6000);
         let forecast = forecast(&model, &observations, &likelihood, &options, &mut unwatched()).unwrap();
         assert_eq!((forecast.observed_times(), forecast.times(), forecast.samples()), (4, 7, 6000));
-        for (time, before, count) in [(5, &[gap][..], 0), (5, &[gap], 2), (5, &[gap], 3), (6, &[gap, Report::Missing], 1)] {
+        for (time, before, count) in
+            [(5, &[gap][..], 0), (5, &[gap], 2), (5, &[gap], 3), (6, &[gap, Report::Missing], 1)]
+        {
             let exact = predictive(&model, &observations, &[before, &[Report::Count(count)]].concat());
             let is_count = |&reported: &f64| f64::from(reported == count as f64);
             let hits: Vec<f64> = column(&forecast, Series::Reported, time).iter().map(is_count).collect();
@@ -67,7 +69,12 @@ fn every_state_is_counted_in_the_past_and_the_future() {
     last.sort_by(f64::total_cmp);
     let quantiles = result.quantiles(Series::Reported, &[0.0, 0.5, 1.0]).unwrap();
     assert_eq!(quantiles[21..], [last[0], 0.5 * (last[1499] + last[1500]), last[2999]]);
-    assert_close("the mean", &result.means(Series::Reported).unwrap()[7..], &[last.iter().sum::<f64>() / 3000.0], 1e-12);
+    assert_close(
+        "the mean",
+        &result.means(Series::Reported).unwrap()[7..],
+        &[last.iter().sum::<f64>() / 3000.0],
+        1e-12,
+    );
     assert_error(result.quantiles(Series::Total, &[1.5]), Error::Invalid, &["probabilities[0] is 1.5"]);
     assert_error(result.means(Series::State(3)), Error::Invalid, &["state is 3"]);
     options.threads = 3;
@@ -80,7 +87,8 @@ fn the_posterior_predictive_matches_quadrature() {
     let future = |count| [Report::Missing, Report::Count(count)];
     let law = |model: &Model| (0..4).map(|count| predictive(model, &problem.observations, &future(count))).collect();
     let chains = problem.run(&short(Sampler::default(), 500), 4000);
-    let reports = column(&chains.forecast(&options(&[true, true], 4000), &mut unwatched()).unwrap(), Series::Reported, 7);
+    let reports =
+        column(&chains.forecast(&options(&[true, true], 4000), &mut unwatched()).unwrap(), Series::Reported, 7);
     for (count, exact) in problem.quadrature().means(law).into_iter().enumerate() {
         let hits: Vec<f64> = reports.iter().map(|&reported| f64::from(reported == count as f64)).collect();
         assert_chain_mean(&format!("{count} reported"), &hits, 2, exact);

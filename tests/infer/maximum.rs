@@ -26,7 +26,8 @@ const STATIC: Likelihood = Likelihood::Static(Estimator::Exact);
 #[test]
 fn a_binomial_has_its_textbook_estimate_and_standard_error() {
     for (start, intercept) in [(Start::Search, 0.0), (Start::Model, -50.0), (Start::Model, 9.0)] {
-        let fit = maximize(&survey(intercept, 1.0), &STATIC, |options| (options.fixed, options.start) = (vec![1], start));
+        let fit =
+            maximize(&survey(intercept, 1.0), &STATIC, |options| (options.fixed, options.start) = (vec![1], start));
         let fit = fit.unwrap();
         assert!(fit.converged && fit.log_likelihood_error == 0.0, "{fit:?}");
         assert_close("the estimate", &fit.parameters, &[(3.0_f64 / 7.0).ln(), 1.0], 1e-4);

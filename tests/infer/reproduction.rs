@@ -29,5 +29,10 @@ fn credible_intervals_are_quantiles_over_the_draws() {
     };
     let found = chains.reproduction_numbers(0, &probabilities, &mut unwatched()).unwrap();
     assert_close("the last agent", &found[9..], &quantiles(&|x| logistic(x[0] + 1.6 * x[1]) / 0.25), 1e-12);
-    assert_close("reporting", &chains.quantiles(&probabilities, &mut unwatched()).unwrap()[6..], &quantiles(&|x| x[2]), 0.0);
+    assert_close(
+        "reporting",
+        &chains.quantiles(&probabilities, &mut unwatched()).unwrap()[6..],
+        &quantiles(&|x| x[2]),
+        0.0,
+    );
 }

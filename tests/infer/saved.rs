@@ -37,7 +37,8 @@ fn failing_after(calls: usize) -> Option<PriorCallback> {
 fn forged_bytes_are_refused_or_harmless() {
     let (mut problem, mut refused, mut accepted) = (Problem::small(Compartments::Sis), 0, 0);
     let gibbs = Sampler::Gibbs(GibbsOptions::default());
-    for (sampler, calls) in [(Sampler::default(), 3), (Sampler::default(), 70), (Sampler::default(), 999), (gibbs, 999)] {
+    for (sampler, calls) in [(Sampler::default(), 3), (Sampler::default(), 70), (Sampler::default(), 999), (gibbs, 999)]
+    {
         let mut options = short(sampler, 48);
         (options.chains, options.keep_trajectories, problem.priors.callback) = (1, true, failing_after(calls));
         let mut chains = problem.chains(&options);

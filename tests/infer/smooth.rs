@@ -1,7 +1,9 @@
 //! Smoothing, against the forward-backward algorithm.
 
 use crate::fixtures::{Problem, short, with};
-use crate::support::{Feature, assert_error, assert_marginals, frequencies, random_scenario, sized_scenario, unwatched};
+use crate::support::{
+    Feature, assert_error, assert_marginals, frequencies, random_scenario, sized_scenario, unwatched,
+};
 use epismc::Error;
 use epismc::exact::ForwardBackward;
 use epismc::filter::Method;
@@ -15,7 +17,9 @@ fn marginals(model: &Model, observations: &Observations) -> Vec<f64> {
 }
 
 fn options(samples: usize, trajectories: usize, seed: u64) -> SmoothOptions {
-    with(|options: &mut SmoothOptions| (options.samples, options.trajectories, options.seed) = (samples, trajectories, seed))
+    with(|options: &mut SmoothOptions| {
+        (options.samples, options.trajectories, options.seed) = (samples, trajectories, seed)
+    })
 }
 
 /// Checks probabilities that are no noisier than those of `draws` independent trajectories.
@@ -40,7 +44,8 @@ fn probabilities_and_trajectories_are_right_even_from_tiny_filters() {
         let scenario = random_scenario(compartments, features, 2);
         let (model, observations) = (scenario.model(), scenario.observations());
         let samples = if features.is_empty() { 30_000 } else { 4000 };
-        let smoothed = smooth(&model, &observations, &likelihood, &options(samples, 4000, 1), &mut unwatched()).unwrap();
+        let smoothed =
+            smooth(&model, &observations, &likelihood, &options(samples, 4000, 1), &mut unwatched()).unwrap();
         let exact = marginals(&model, &observations);
         assert!(smoothed.ess > 1000.0 && smoothed.ess < samples as f64, "{}", smoothed.ess);
         assert_near(&smoothed.probabilities, &exact, smoothed.ess);
@@ -52,7 +57,8 @@ fn probabilities_and_trajectories_are_right_even_from_tiny_filters() {
 #[test]
 fn the_exact_likelihood_gives_exact_probabilities() {
     let Problem { model, observations, .. } = Problem::small(Compartments::Sir);
-    let run = |seed| smooth(&model, &observations, &Likelihood::Exact, &options(1, 50, seed), &mut unwatched()).unwrap();
+    let run =
+        |seed| smooth(&model, &observations, &Likelihood::Exact, &options(1, 50, seed), &mut unwatched()).unwrap();
     assert_eq!(run(0).probabilities, marginals(&model, &observations));
     assert_marginals("trajectories", &run(0).probabilities, |seed| frequencies(&run(seed).trajectories, 3));
 }
@@ -61,7 +67,8 @@ fn the_exact_likelihood_gives_exact_probabilities() {
 fn trajectories_stay_diverse_at_the_start_of_a_long_series() {
     let scenario = sized_scenario(Compartments::Sis, 40, 400, &[Feature::External], 1);
     let (model, observations) = (scenario.model(), scenario.observations());
-    let smoothed = smooth(&model, &observations, &Likelihood::default(), &options(50, 50, 1), &mut unwatched()).unwrap();
+    let smoothed =
+        smooth(&model, &observations, &Likelihood::default(), &options(50, 50, 1), &mut unwatched()).unwrap();
     let beginnings: HashSet<_> = smoothed.trajectories.iter().map(|path| path.at(0)).collect();
     assert!(beginnings.len() >= 25, "{} different beginnings", beginnings.len());
 }
@@ -70,7 +77,9 @@ fn trajectories_stay_diverse_at_the_start_of_a_long_series() {
 fn smoothing_over_a_posterior_matches_quadrature() {
     let problem = Problem::small(Compartments::Sir);
     let exact = problem.quadrature().means(|model| marginals(model, &problem.observations));
-    for sampler in [Sampler::Marginal(Likelihood::filter(Method::Bootstrap, 32)), Sampler::Gibbs(GibbsOptions::default())] {
+    for sampler in
+        [Sampler::Marginal(Likelihood::filter(Method::Bootstrap, 32)), Sampler::Gibbs(GibbsOptions::default())]
+    {
         let mut chain_options = short(sampler.clone(), 500);
         (chain_options.keep_trajectories, chain_options.thin) = (matches!(sampler, Sampler::Gibbs(_)), 15);
         let chains = problem.run(&chain_options, 15_000);

@@ -28,15 +28,18 @@ fn diagnostics_match_the_posterior_package() {
         let expected: Vec<f64> = expected.split(' ').map(|number| number.parse().unwrap()).collect();
         assert_close(label, &fields(&values, chains), &expected, 1e-7);
     };
-    let expected = "-0.00412263 0.64728025 0.04516870 -1.23887246 -0.00867197 1.27287203 1.02113685 205.960088 430.912711";
+    let expected =
+        "-0.00412263 0.64728025 0.04516870 -1.23887246 -0.00867197 1.27287203 1.02113685 205.960088 430.912711";
     check("correlated", series(1000, 4, 0.9, |x, _| x), 4, expected);
-    let expected = "0.39257564 0.46291538 0.18715411 -0.48468779 0.38870936 1.31805021 1.45358660 6.24741677 42.8331658";
+    let expected =
+        "0.39257564 0.46291538 0.18715411 -0.48468779 0.38870936 1.31805021 1.45358660 6.24741677 42.8331658";
     check("apart, of odd length", series(301, 3, 0.5, |x, chain| x + 0.4 * chain), 3, expected);
     let expected = "-0.4625 0.84283431 0.08573525 -2 0 1 1.00644723 97.3675911 168.779262";
     check("tied", series(200, 2, 0.7, |x, _| (2.0 * x).floor()), 2, expected);
     let expected = "0.00014612 0.20190966 0.00368635 -0.42959428 0.00000056 0.41932536 1.01053253 3000 810.075465";
     check("antithetic, of unequal spread", series(500, 2, -0.6, |x, chain| x.powi(3) * (1.0 + chain)), 2, expected);
-    let expected = "-0.95232630 0.46658746 0.19925391 -1.95256592 -0.87054558 -0.36298849 1.10020454 6.99819530 8.65384615";
+    let expected =
+        "-0.95232630 0.46658746 0.19925391 -1.95256592 -0.87054558 -0.36298849 1.10020454 6.99819530 8.65384615";
     check("one short chain", series(21, 1, 0.99, |x, _| x), 1, expected);
     let expected = "-0.05672271 0.31454360 0.12841189 -0.48875878 -0.01096675 0.40098144 1.02945729 6 6";
     check("the shortest", series(7, 2, 0.0, |x, _| x), 2, expected);

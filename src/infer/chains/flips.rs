@@ -64,9 +64,8 @@ fn slopes(space: &Space) -> Vec<(&str, Reflection)> {
         let is_constant = |index: usize| column(index).all(|&value| value == covariates[index]);
         let axis_of = |index: usize| space.axes.iter().position(|axis| axis.parameter == first + index);
         let free = || (0..names.len()).filter_map(|index| Some((index, axis_of(index)?)));
-        let intercept = free().find(|&(index, axis)| {
-            is_constant(index) && covariates[index] != 0.0 && space.axes[axis].is_unbounded()
-        });
+        let intercept = free()
+            .find(|&(index, axis)| is_constant(index) && covariates[index] != 0.0 && space.axes[axis].is_unbounded());
         for (index, axis) in free().filter(|&(index, _)| !is_constant(index)) {
             let mean = column(index).sum::<f64>() / epidemic.agents as f64;
             let intercept = intercept.filter(|_| space.axes[axis].is_unbounded());

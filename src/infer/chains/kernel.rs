@@ -118,7 +118,8 @@ impl Kernel {
     /// Takes in the probability with which a move was accepted. For warm-up only.
     pub fn learn(&mut self, by: Move, acceptance: f64) {
         let tune = |log_step: &mut f64| {
-            *log_step = (*log_step + GAIN * (acceptance - TARGET_ACCEPTANCE)).clamp(*LOG_STEPS.start(), *LOG_STEPS.end());
+            *log_step =
+                (*log_step + GAIN * (acceptance - TARGET_ACCEPTANCE)).clamp(*LOG_STEPS.start(), *LOG_STEPS.end());
         };
         match by {
             Move::Walk => tune(&mut self.log_walk_step),

@@ -121,7 +121,8 @@ impl Mixture {
         let stride = positions.len().div_ceil(MOST_POINTS).max(1);
         // Walkers take turns, so a fixed stride could miss some of them.
         let blocks = history.chunks(stride * dimension);
-        let points = blocks.map(|block| &block[rng.random_range(0..block.len() / dimension) * dimension..][..dimension]);
+        let points =
+            blocks.map(|block| &block[rng.random_range(0..block.len() / dimension) * dimension..][..dimension]);
         let points = memory::collected("warm-up points", points)?;
         if points.is_empty() {
             return Ok(self.clone());

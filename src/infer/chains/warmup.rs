@@ -117,7 +117,8 @@ impl Chain {
         let turn = noise.pairs % self.walkers.len();
         let mut estimate = || step.point(self.walkers[turn].position.clone(), self.particles);
         let pair = [estimate()?, estimate()?];
-        let [first, second] = pair.each_ref().map(|point| point.as_ref().map_or(f64::NEG_INFINITY, Point::log_posterior));
+        let [first, second] =
+            pair.each_ref().map(|point| point.as_ref().map_or(f64::NEG_INFINITY, Point::log_posterior));
         noise.add(first, second);
         if let Some(renewed) = pair.into_iter().flatten().next() {
             self.walkers[turn] = renewed;

@@ -115,7 +115,8 @@ impl Climb {
             return Ok(false);
         };
 
-        let lengths: Vec<f64> = directions.iter().map(|along| along.slope / along.curvature.max(LEAST_CURVATURE)).collect();
+        let lengths: Vec<f64> =
+            directions.iter().map(|along| along.slope / along.curvature.max(LEAST_CURVATURE)).collect();
         let rise: f64 = directions.iter().zip(&lengths).map(|(along, length)| 0.5 * along.slope * length).sum();
         let part = |index: usize| directions.iter().zip(&lengths).map(|(along, by)| by * along.vector[index]).sum();
         self.step(&(0..dimension).map(part).collect::<Vec<f64>>(), objective, monitor)?;

@@ -48,7 +48,8 @@ impl Surface {
         }
         let Some(factor) = linear::cholesky(products, size) else { return Ok(None) };
         linear::solve(&factor, &mut coefficients);
-        let squares: f64 = finite().map(|(point, value)| (value - level - dot(&terms(point), &coefficients)).powi(2)).sum();
+        let squares: f64 =
+            finite().map(|(point, value)| (value - level - dot(&terms(point), &coefficients)).powi(2)).sum();
 
         let (gradient, second) = coefficients[1..].split_at(dimension);
         let bend = |cell: usize| {
