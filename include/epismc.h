@@ -170,6 +170,75 @@
 // In place of a count: a report time whose value is unknown. New cases up to here are in no later report.
 #define EPISMC_REPORT_MISSING (-2)
 
+// No look ahead, as in the bootstrap filter.
+#define EPISMC_TWIST_NONE 0
+
+// The next report, as in the auxiliary filter.
+#define EPISMC_TWIST_NEXT_REPORT 1
+
+// The paper's BIF, which treats agents as equal.
+#define EPISMC_TWIST_MEAN_FIELD 2
+
+// The paper's BIF, built with the translated Poisson law.
+#define EPISMC_TWIST_TRANSLATED_POISSON 3
+
+// A BIF over the counts of clusters of agents.
+#define EPISMC_TWIST_CLUSTERED 4
+
+// A BIF with a factor for each agent.
+#define EPISMC_TWIST_AGENT_LEVEL 5
+
+// The twist needs no fit.
+#define EPISMC_FIT_NOT_FITTED 0
+
+// The fit converged.
+#define EPISMC_FIT_CONVERGED 1
+
+// The fit needed damping.
+#define EPISMC_FIT_DAMPED 2
+
+// The fit failed, and a simpler twist took its place.
+#define EPISMC_FIT_FELL_BACK 3
+
+// The best filter that serves the model. It is unbiased.
+#define EPISMC_METHOD_AUTO 0
+
+// Simulates, then weights by the report.
+#define EPISMC_METHOD_BOOTSTRAP 1
+
+// The fully adapted auxiliary filter.
+#define EPISMC_METHOD_AUXILIARY 2
+
+// Controlled SMC, with the paper's mean-field BIF unless one is given.
+#define EPISMC_METHOD_CONTROLLED 3
+
+// The auxiliary filter with translated Poisson weights and MCMC draws. It is biased.
+#define EPISMC_METHOD_APPROXIMATE_AUXILIARY 4
+
+// The controlled filter with translated Poisson weights and MCMC draws. It is biased.
+#define EPISMC_METHOD_APPROXIMATE_CONTROLLED 5
+
+// Simulates until enough particles can explain the report.
+#define EPISMC_METHOD_ALIVE 6
+
+// One uniform number for all particles.
+#define EPISMC_RESAMPLING_SYSTEMATIC 0
+
+// One uniform number in each stratum.
+#define EPISMC_RESAMPLING_STRATIFIED 1
+
+// Independent draws.
+#define EPISMC_RESAMPLING_MULTINOMIAL 2
+
+// The likelihood is not zero.
+#define EPISMC_ZERO_NONE 0
+
+// The data are impossible under the model.
+#define EPISMC_ZERO_IMPOSSIBLE 1
+
+// No particle could explain the data. More particles or another method may.
+#define EPISMC_ZERO_PARTICLES_RAN_OUT 2
+
 // The exact likelihood.
 #define EPISMC_ESTIMATOR_EXACT 0
 
@@ -191,6 +260,11 @@
 // Draws the count by translated Poisson, and the agents by `sweeps` sweeps of swaps.
 #define EPISMC_STATIC_SAMPLER_APPROXIMATE 2
 
+// A backward information filter: an approximate likelihood of all later reports, which guides the particles.
+// It serves only the observations it was built for, but also other parameters, and a custom model with as many
+// agents. Immutable.
+typedef struct epismc_bif epismc_bif;
+
 // A saved state, or text, whose length the caller cannot know beforehand.
 typedef struct epismc_bytes epismc_bytes;
 
@@ -199,6 +273,9 @@ typedef struct epismc_contacts epismc_contacts;
 
 // Why a call failed.
 typedef struct epismc_error epismc_error;
+
+// A particle filter, at some point of its run.
+typedef struct epismc_filter epismc_filter;
 
 // The exact law of the states given the data, for a small population. Immutable.
 typedef struct epismc_forward_backward epismc_forward_backward;
@@ -353,6 +430,71 @@ typedef struct epismc_observations_info {
 // about 20 times a second. It returns 0 to go on; anything else ends the call with EPISMC_ERROR_CANCELLED.
 // It may be NULL. Neither it nor its user data is kept after the call.
 typedef int32_t (*epismc_progress_fn)(void *user_data, uint64_t done, uint64_t total);
+
+// What a BIF is.
+typedef struct epismc_bif_info {
+    // One of EPISMC_TWIST_*.
+    int32_t twist;
+    // One of EPISMC_FIT_*.
+    int32_t fit;
+} epismc_bif_info;
+
+// The settings of a particle filter.
+typedef struct epismc_filter_options {
+    size_t size;
+    // One of EPISMC_METHOD_*; auto by default.
+    int32_t method;
+    // One of EPISMC_RESAMPLING_*; systematic by default.
+    int32_t resampling;
+    // 128 by default.
+    size_t particles;
+    // Resample when the effective sample size falls below this share of the particles; 0.8 by default.
+    double ess_threshold;
+    // The same seed gives the same bits for any number of threads.
+    uint64_t seed;
+    // 1 by default.
+    size_t threads;
+    // A flag: whether to keep what epismc_filter_sample_trajectories needs. By default not.
+    int32_t keep_history;
+    // The most simulations in one step of the alive filter; 10 million by default.
+    uint64_t max_attempts;
+    // Sweeps of swaps in each draw of an approximate filter; 5 by default.
+    size_t swap_sweeps;
+} epismc_filter_options;
+
+// The shape of a filter's results.
+typedef struct epismc_filter_info {
+    // The number of agents.
+    size_t agents;
+    // The number of states an agent can be in.
+    size_t states;
+    // The number of particles.
+    size_t particles;
+    // The time points of its observations.
+    size_t times;
+    // Those it has done. A likelihood of zero stops it, and leaves it no weights or particles.
+    size_t times_done;
+} epismc_filter_info;
+
+// How far to trust a run.
+typedef struct epismc_diagnostics {
+    // The EPISMC_TWIST_* that ran.
+    int32_t twist;
+    // One of EPISMC_FIT_*.
+    int32_t fit;
+    // An estimate of the variance of the log-likelihood, from this one run.
+    double variance;
+    // The lowest effective sample size.
+    double lowest_ess;
+    // When that was.
+    size_t lowest_ess_time;
+    // How often the particles were resampled.
+    size_t resamplings;
+    // One of EPISMC_ZERO_*.
+    int32_t zero_reason;
+    // When the likelihood became zero; 0 if it did not.
+    size_t zero_time;
+} epismc_diagnostics;
 
 // What the forward-backward algorithm found, and the shape of its other results.
 typedef struct epismc_forward_backward_info {
@@ -736,6 +878,182 @@ epismc_status epismc_translated_poisson_sample(double mean,
                                                size_t *counts,
                                                size_t counts_length,
                                                struct epismc_error **error);
+
+// Builds the agent-level BIF, which the default method uses. `seed` drives its pilot run, if it needs one.
+// The caller frees the result with epismc_bif_free.
+epismc_status epismc_bif_new_agent_level(const struct epismc_model *model,
+                                         const struct epismc_observations *observations,
+                                         uint64_t seed,
+                                         epismc_progress_fn progress,
+                                         void *progress_data,
+                                         struct epismc_bif **bif,
+                                         struct epismc_error **error);
+
+// Fills `info`, whose sizeof is `size`.
+epismc_status epismc_bif_describe(const struct epismc_bif *bif,
+                                  struct epismc_bif_info *info,
+                                  size_t size,
+                                  struct epismc_error **error);
+
+// Frees a BIF.
+void epismc_bif_free(struct epismc_bif *bif);
+
+// Fills `options` with their defaults.
+epismc_status epismc_filter_options_default(struct epismc_filter_options *options,
+                                            size_t size,
+                                            struct epismc_error **error);
+
+// Makes a filter that has done no time point yet. If `bif` is NULL, it builds the BIF that its method needs.
+// The caller frees the result with epismc_filter_free.
+epismc_status epismc_filter_new(const struct epismc_model *model,
+                                const struct epismc_observations *observations,
+                                const struct epismc_bif *bif,
+                                const struct epismc_filter_options *options,
+                                epismc_progress_fn progress,
+                                void *progress_data,
+                                struct epismc_filter **filter,
+                                struct epismc_error **error);
+
+// Does the next time point. The flag `stepped` is 0 if none was left, or the likelihood was already zero.
+epismc_status epismc_filter_step(struct epismc_filter *filter,
+                                 epismc_progress_fn progress,
+                                 void *progress_data,
+                                 int32_t *stepped,
+                                 struct epismc_error **error);
+
+// Does all time points that are left. If it is cancelled or fails, the filter keeps those it finished, and can go on.
+epismc_status epismc_filter_run(struct epismc_filter *filter,
+                                epismc_progress_fn progress,
+                                void *progress_data,
+                                struct epismc_error **error);
+
+// Adds a time point, with its report (a count, or one of EPISMC_REPORT_*) and tests, and filters up to it.
+// It serves the methods that do not look ahead.
+epismc_status epismc_filter_observe(struct epismc_filter *filter,
+                                    int64_t report,
+                                    const struct epismc_agent_test *tests,
+                                    size_t tests_length,
+                                    epismc_progress_fn progress,
+                                    void *progress_data,
+                                    struct epismc_error **error);
+
+// Makes a copy that goes on exactly as `filter` would. The caller frees it with epismc_filter_free.
+epismc_status epismc_filter_clone(const struct epismc_filter *filter,
+                                  struct epismc_filter **copy,
+                                  struct epismc_error **error);
+
+// Saves the filter, without its model. The caller frees the result with epismc_bytes_free.
+epismc_status epismc_filter_save(const struct epismc_filter *filter,
+                                 struct epismc_bytes **bytes,
+                                 struct epismc_error **error);
+
+// Restores a filter that was saved with the same model. It goes on as if it had never stopped.
+// The caller frees the result with epismc_filter_free.
+epismc_status epismc_filter_restore(const struct epismc_model *model,
+                                    const uint8_t *bytes,
+                                    size_t bytes_length,
+                                    struct epismc_filter **filter,
+                                    struct epismc_error **error);
+
+// Gives a new handle to the filter's model. The caller frees it with epismc_model_free.
+epismc_status epismc_filter_model(const struct epismc_filter *filter,
+                                  struct epismc_model **model,
+                                  struct epismc_error **error);
+
+// Gives the filter's observations so far. The caller frees them with epismc_observations_free.
+epismc_status epismc_filter_observations(const struct epismc_filter *filter,
+                                         struct epismc_observations **observations,
+                                         struct epismc_error **error);
+
+// Fills `options`, whose sizeof is `size`, with those the filter was made with.
+epismc_status epismc_filter_get_options(const struct epismc_filter *filter,
+                                        struct epismc_filter_options *options,
+                                        size_t size,
+                                        struct epismc_error **error);
+
+// Frees a filter.
+void epismc_filter_free(struct epismc_filter *filter);
+
+// Fills `info`, whose sizeof is `size`.
+epismc_status epismc_filter_describe(const struct epismc_filter *filter,
+                                     struct epismc_filter_info *info,
+                                     size_t size,
+                                     struct epismc_error **error);
+
+// Gives the logarithm of the likelihood estimate so far. It may be minus infinity, and is never NaN.
+epismc_status epismc_filter_log_likelihood(const struct epismc_filter *filter,
+                                           double *log_likelihood,
+                                           struct epismc_error **error);
+
+// Fills `diagnostics`, whose sizeof is `size`.
+epismc_status epismc_filter_diagnostics(const struct epismc_filter *filter,
+                                        struct epismc_diagnostics *diagnostics,
+                                        size_t size,
+                                        struct epismc_error **error);
+
+// Gives what each time point done added to the log-likelihood.
+epismc_status epismc_filter_increments(const struct epismc_filter *filter,
+                                       double *increments,
+                                       size_t increments_length,
+                                       struct epismc_error **error);
+
+// Gives the effective sample size at each time point done.
+epismc_status epismc_filter_ess(const struct epismc_filter *filter,
+                                double *ess,
+                                size_t ess_length,
+                                struct epismc_error **error);
+
+// Gives each particle's weight at the last time done. They sum to 1.
+epismc_status epismc_filter_weights(const struct epismc_filter *filter,
+                                    double *weights,
+                                    size_t weights_length,
+                                    struct epismc_error **error);
+
+// Gives `states`, [particle][agent], at the last time done.
+epismc_status epismc_filter_particles(const struct epismc_filter *filter,
+                                      uint8_t *states,
+                                      size_t states_length,
+                                      struct epismc_error **error);
+
+// Gives `probabilities`, [agent][state], at the last time done, given the data up to then.
+epismc_status epismc_filter_filtering_probabilities(const struct epismc_filter *filter,
+                                                    double *probabilities,
+                                                    size_t probabilities_length,
+                                                    struct epismc_error **error);
+
+// Draws `count` whole `trajectories`, [draw][time done][agent]. The filter must keep its history.
+epismc_status epismc_filter_sample_trajectories(const struct epismc_filter *filter,
+                                                size_t count,
+                                                struct epismc_rng *rng,
+                                                epismc_progress_fn progress,
+                                                void *progress_data,
+                                                uint8_t *trajectories,
+                                                size_t trajectories_length,
+                                                struct epismc_error **error);
+
+// Gives the number of particles at which the log-likelihood has about `target_variance`, from pilot runs.
+epismc_status epismc_filter_choose_particles(const struct epismc_model *model,
+                                             const struct epismc_observations *observations,
+                                             const struct epismc_filter_options *options,
+                                             double target_variance,
+                                             epismc_progress_fn progress,
+                                             void *progress_data,
+                                             size_t *particles,
+                                             struct epismc_error **error);
+
+// For a simulator with its own loop. Each agent is counted independently with its entry of `probabilities`, `carried`
+// more were counted in earlier steps, and `count` is reported. Gives the predictive log-likelihood of that report,
+// and a flag per agent: a draw of who was counted, given the report.
+epismc_status epismc_filter_condition(const double *probabilities,
+                                      size_t probabilities_length,
+                                      size_t carried,
+                                      size_t count,
+                                      const struct epismc_reporting *reporting,
+                                      struct epismc_rng *rng,
+                                      double *log_likelihood,
+                                      uint8_t *agents,
+                                      size_t agents_length,
+                                      struct epismc_error **error);
 
 // Gives the exact log-likelihood, by the forward algorithm. A population too large for it is refused at once.
 epismc_status epismc_exact_log_likelihood(const struct epismc_model *model,

@@ -33,6 +33,10 @@ mod simulate;
 
 mod dist;
 
+mod bif;
+
+mod filter;
+
 mod exact;
 
 mod static_model;
