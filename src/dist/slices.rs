@@ -52,9 +52,9 @@ pub fn ln_in_place(values: &mut [f64]) {
 }
 
 /// Results below the normal range become zero.
-pub fn exp_into(logs: &[f64], values: &mut [f64]) {
+pub fn exp_in_place(values: &mut [f64]) {
     dispatch!(|simd| for start in starts(values) {
-        store_what_fits(load_or(simd, logs, start, NEVER).exp(), values, start);
+        store_what_fits(load_or(simd, values, start, NEVER).exp(), values, start);
     });
 }
 
@@ -106,4 +106,10 @@ pub fn sum_of_exponentials(a: &[f64], b: &[f64], shift: f64) -> f64 {
 pub fn log_dot(a: &[f64], b: &[f64]) -> f64 {
     let top = largest_sum(a, b);
     if top == NEVER { NEVER } else { top + math::ln(sum_of_exponentials(a, b, top)) }
+}
+
+/// Makes the largest of `logs` 0, unless all are −∞.
+pub fn shift_to_zero(logs: &mut [f64]) {
+    let top = largest(logs).max(f64::MIN);
+    logs.iter_mut().for_each(|log| *log -= top);
 }

@@ -1,9 +1,9 @@
 //! The BIF that each method builds for itself.
 
 use super::{FilterOptions, Method};
-use crate::model::{Model, Observations};
+use crate::model::{Compartments, Model, Observations};
 use crate::twist::{Bif, Fit, Form, ProductTwist, Twist};
-use crate::{Error, Monitor, Result};
+use crate::{Monitor, Result};
 
 pub fn bif_of_method(
     model: &Model,
@@ -15,9 +15,10 @@ pub fn bif_of_method(
         Method::Auto if model.built_in().is_some() => {
             Bif::agent_level(model, observations, options.seed, monitor).map(Some)
         }
-        Method::Controlled | Method::ApproximateControlled => {
-            Err(Error::Unsupported("the mean-field BIF is not available".into()))
+        Method::ApproximateControlled if model.compartments() == Some(Compartments::Sis) => {
+            Bif::translated_poisson(model, observations, monitor).map(Some)
         }
+        Method::Controlled | Method::ApproximateControlled => Bif::mean_field(model, observations, monitor).map(Some),
         _ => Ok(None),
     }
 }

@@ -19,6 +19,7 @@ mod proposal;
 mod resampling;
 mod results;
 mod save;
+mod tabled;
 mod target;
 mod tuning;
 mod weights;
@@ -30,7 +31,7 @@ pub use tuning::choose_particles;
 
 use crate::base::{error::ensure, memory};
 use crate::model::{AgentTest, Model, Observations, Report};
-use crate::twist::Bif;
+use crate::twist::{Bif, Twist};
 use crate::{Monitor, Result};
 use cohort::Cohort;
 use genealogy::{Families, Generation};
@@ -85,6 +86,8 @@ impl Filter {
     pub fn with_bif(model: &Model, observations: &Observations, bif: &Bif, options: &FilterOptions) -> Result<Self> {
         let method = options.method;
         ensure!(method.uses_bif(), Invalid, "a BIF is given, but the {method} filter uses none");
+        let fits = method != Method::ApproximateControlled || bif.twist() != Twist::AgentLevel;
+        ensure!(fits, Unsupported, "the {method} filter does not serve the agent-level twist; the controlled one does");
         bif.check(model, observations)?;
         Self::start(model, observations, Some(bif.clone()), options)
     }

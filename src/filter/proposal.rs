@@ -3,13 +3,16 @@
 use super::cohort::Cohort;
 use super::custom_proposal::{self, CustomWorkspace};
 use super::lanes::{AgentStep, LaneProposal, LaneWorkspace};
+use super::particle_proposal::{self, ParticleProposal, ParticleWorkspace};
+use super::tabled::{ApproximateProposal, ApproximateWorkspace, TableProposal, TableWorkspace};
 use super::target::Target;
 use super::{Filter, Method};
 use crate::base::random::child_seed;
 use crate::base::team::Team;
 use crate::dist::simd::LANES;
 use crate::kernel::Batch;
-use crate::{Error, Monitor, Result};
+use crate::twist::{Bif, Form};
+use crate::{Monitor, Result};
 
 /// One particle's move. It starts with `live` and `carried` set, and zeros.
 #[derive(Clone, Copy, Default)]
@@ -61,6 +64,8 @@ pub fn batch_of(moves: &[Move]) -> Batch {
 pub struct Workspace {
     lanes: Option<LaneWorkspace>,
     custom: Option<CustomWorkspace>,
+    table: Option<ParticleWorkspace<TableWorkspace>>,
+    approximate: Option<ParticleWorkspace<ApproximateWorkspace>>,
 }
 
 pub fn get_or_make<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&mut T> {
@@ -80,6 +85,8 @@ pub struct Proposal<'a> {
 enum Kind<'a> {
     Lanes(LaneProposal<'a>),
     Custom,
+    Table(TableProposal<'a>),
+    Approximate(ApproximateProposal<'a>),
 }
 
 /// The threads of a run and their memory.
@@ -91,9 +98,17 @@ pub struct Workers<'a, 'm> {
 
 impl<'a> Proposal<'a> {
     pub fn new(filter: &'a Filter, target: &'a Target<'a>, agent_steps: &'a mut Vec<AgentStep>) -> Result<Self> {
-        let kind = match (filter.options.method, filter.model.built_in()) {
-            (Method::ApproximateAuxiliary | Method::ApproximateControlled, _) => {
-                return Err(Error::Unsupported("the approximate filters are not available".into()));
+        let Filter { model, observations, options, .. } = filter;
+        let approximate = matches!(options.method, Method::ApproximateAuxiliary | Method::ApproximateControlled);
+        let kind = match (filter.bif.as_ref().map(Bif::form), model.built_in()) {
+            (Some(Form::Table(table)), _) => {
+                let exact = TableProposal::new(model, observations, table, target.time)?;
+                Kind::Table(if approximate { exact.approximate(options.swap_sweeps) } else { exact })
+            }
+            _ if approximate => {
+                let future = Some(target.curve()).filter(|curve| !curve.is_empty());
+                let proposal = ApproximateProposal::new(model, observations, future, target.time, options.swap_sweeps);
+                Kind::Approximate(proposal?)
             }
             (_, Some(model)) => Kind::Lanes(LaneProposal::new(model, target, agent_steps)?),
             (_, None) => Kind::Custom,
@@ -114,6 +129,7 @@ impl<'a> Proposal<'a> {
             Kind::Custom => custom_proposal::batches_per_call(self.target.model, moves.len(), workers.workspaces.len()),
             // Enough work to make handing out a task cheap.
             Kind::Lanes(_) => (256 / self.target.model.agents()).max(1),
+            Kind::Table(_) | Kind::Approximate(_) => 1,
         };
         let (bytes, slots) = (batches * previous.batch_bytes(), batches * LANES);
         let parts = previous.bytes().chunks(bytes).zip(next.bytes_mut().chunks_mut(bytes)).zip(moves.chunks_mut(slots));
@@ -131,6 +147,18 @@ impl<'a> Proposal<'a> {
                 let workspace = get_or_make(&mut workspace.custom, || CustomWorkspace::new(model))?;
                 custom_proposal::run(self.target, task, workspace)
             }
+            Kind::Table(proposal) => self.run_singly(proposal, task, &mut workspace.table),
+            Kind::Approximate(proposal) => self.run_singly(proposal, task, &mut workspace.approximate),
         })
+    }
+
+    fn run_singly<P: ParticleProposal>(
+        &self,
+        proposal: &P,
+        task: Task,
+        workspace: &mut Option<ParticleWorkspace<P::Workspace>>,
+    ) -> Result<()> {
+        let workspace = get_or_make(workspace, || ParticleWorkspace::new(self.target.model, proposal.workspace()?))?;
+        particle_proposal::run(proposal, self.target, task, workspace)
     }
 }

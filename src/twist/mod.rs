@@ -4,6 +4,9 @@
 
 mod curve;
 mod product;
+pub(crate) mod tables;
+
+pub use tables::Clusters;
 
 pub(crate) use curve::Curve;
 pub(crate) use product::{ProductStep, ProductTwist};
@@ -13,6 +16,7 @@ use crate::base::error::ensure;
 use crate::model::{Counted, Model, Observations};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use tables::TableTwist;
 
 /// What a filter steers its particles by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,6 +54,7 @@ pub enum Fit {
 ///
 /// It is immutable, cheap to clone, and can be shared between threads. It also serves the same data under other
 /// parameters, or under another model with as many agents, such as a custom model that this one approximates.
+/// The clustered BIF and the mean-field BIF of SIR serve only built-in models with their own compartments.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Bif(Arc<Contents>);
 
@@ -67,6 +72,7 @@ struct Contents {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Form {
     Product(ProductTwist),
+    Table(TableTwist),
 }
 
 impl Bif {
@@ -91,6 +97,10 @@ impl Bif {
     ) -> Self {
         let steps = tables.into_iter().map(|table| ProductStep { curve: Curve::table(table), ..Default::default() });
         Self::new(twist, Fit::NotFitted, model, observations, Form::Product(ProductTwist { steps: steps.collect() }))
+    }
+
+    fn from_table(twist: Twist, model: &Model, observations: &Observations, table: TableTwist) -> Self {
+        Self::new(twist, Fit::NotFitted, model, observations, Form::Table(table))
     }
 
     /// Which kind it is.
@@ -125,6 +135,7 @@ impl Bif {
         ensure!(self.0.observations == observations.fingerprint(), Invalid, "the BIF was built for other observations");
         match self.form() {
             Form::Product(product) => product.check(model, observations.times()),
+            Form::Table(table) => table.check(model, observations.times()),
         }
     }
 }

@@ -1,0 +1,113 @@
+//! Partitions of the agents.
+
+use crate::base::{check, error::ensure, limits, memory};
+use crate::model::BuiltIn;
+use crate::{Monitor, Result};
+
+/// Each cluster at least doubles the table.
+const MOST_CLUSTERS: usize = limits::TABLE_BYTES.ilog2() as usize;
+const MOST_ITERATIONS: usize = 100;
+
+/// How [`Bif::clustered`](crate::twist::Bif::clustered) groups the agents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clusters<'a> {
+    /// One label per agent. Agents with the same label form a cluster.
+    Given(&'a [usize]),
+    /// At most this many clusters, found by k-means on the infection and recovery rates.
+    FromRates(usize),
+}
+
+impl Clusters<'_> {
+    /// The agents of each cluster, the largest cluster last.
+    pub(super) fn members(self, model: BuiltIn, monitor: &mut Monitor) -> Result<Vec<Vec<u32>>> {
+        let agents = model.epidemic.agents;
+        let found;
+        let labels = match self {
+            Self::Given(labels) => labels,
+            Self::FromRates(count) => {
+                check::size("the number of clusters", count, usize::MAX)?;
+                check_count(count)?;
+                found = k_means(&rate_points(model)?, count, monitor)?;
+                &found
+            }
+        };
+        check::length("clusters", labels.len(), agents)?;
+        let mut labelled = memory::collected("clusters", labels.iter().copied().zip(0..agents as u32))?;
+        labelled.sort_unstable();
+        let groups = || labelled.chunk_by(|a, b| a.0 == b.0);
+        check_count(groups().count())?;
+        let agents_of = |group: &[(usize, u32)]| memory::collected("clusters", group.iter().map(|member| member.1));
+        let mut members = groups().map(agents_of).collect::<Result<Vec<_>>>()?;
+        members.sort_by_key(Vec::len);
+        Ok(members)
+    }
+}
+
+fn check_count(count: usize) -> Result<()> {
+    let limit = limits::TABLE_BYTES;
+    ensure!(
+        count <= MOST_CLUSTERS,
+        Limit,
+        "{count} clusters need more than 2^{count} bytes of tables, above the limit of {limit}"
+    );
+    Ok(())
+}
+
+/// One cluster of all agents.
+pub(super) fn everyone(agents: usize) -> Result<Vec<Vec<u32>>> {
+    Ok(vec![memory::collected("clusters", 0..agents as u32)?])
+}
+
+pub(super) fn is_partition(clusters: &[Vec<u32>], agents: usize) -> Result<bool> {
+    let mut unseen = memory::filled("clusters", agents, true)?;
+    let is_new = |agent: &u32| unseen.get_mut(*agent as usize).is_some_and(std::mem::take);
+    Ok(clusters.iter().all(|members| !members.is_empty())
+        && clusters.iter().flatten().all(is_new)
+        && !unseen.contains(&true))
+}
+
+type Point = [f64; 2];
+
+/// Each agent's infection and recovery rates, on the scale of probabilities per step.
+fn rate_points(model: BuiltIn) -> Result<Vec<Point>> {
+    let (infection, recovery) = (&model.rates.infection, &model.rates.recovery);
+    let scale = model.epidemic.step_size / infection.iter().map(|rate| rate.yes).fold(1.0, f64::max);
+    memory::collected("clusters", infection.iter().zip(recovery).map(|(to, from)| [scale * to.yes, from.yes]))
+}
+
+/// Lloyd's algorithm, started from equal slices along the principal axis so that it needs no random numbers.
+fn k_means(points: &[Point], count: usize, monitor: &mut Monitor) -> Result<Vec<usize>> {
+    let mut labels = memory::filled("clusters", points.len(), 0)?;
+    let [mean_x, mean_y] = centres(points, &labels, 1)[0];
+    let moment = |term: fn(f64, f64) -> f64| points.iter().map(|[x, y]| term(x - mean_x, y - mean_y)).sum::<f64>();
+    let angle = 0.5 * libm::atan2(moment(|x, y| 2.0 * x * y), moment(|x, y| x * x - y * y));
+    let (sine, cosine) = libm::sincos(angle);
+    let mut order =
+        memory::collected("clusters", points.iter().map(|[x, y]| x * cosine + y * sine).zip(0..points.len()))?;
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    for (rank, &(_, agent)) in order.iter().enumerate() {
+        labels[agent] = rank * count / points.len();
+    }
+    for _ in 0..MOST_ITERATIONS {
+        monitor.poll()?;
+        let (centres, mut moved) = (centres(points, &labels, count), false);
+        for (label, [x, y]) in labels.iter_mut().zip(points) {
+            let distance = |cluster: usize| (x - centres[cluster][0]).powi(2) + (y - centres[cluster][1]).powi(2);
+            let nearest = (0..count).fold(0, |best, other| if distance(other) < distance(best) { other } else { best });
+            moved |= std::mem::replace(label, nearest) != nearest;
+        }
+        if !moved {
+            break;
+        }
+    }
+    Ok(labels)
+}
+
+/// The mean of each cluster. That of an empty one is infinitely far.
+fn centres(points: &[Point], labels: &[usize], count: usize) -> Vec<Point> {
+    let mut sums = vec![[0.0; 3]; count];
+    for (&label, [x, y]) in labels.iter().zip(points) {
+        sums[label] = [sums[label][0] + x, sums[label][1] + y, sums[label][2] + 1.0];
+    }
+    sums.into_iter().map(|[x, y, size]| if size > 0.0 { [x / size, y / size] } else { [f64::INFINITY; 2] }).collect()
+}

@@ -1,0 +1,107 @@
+//! Non-negative numbers with an exponent of their own, which add at a few times the cost of doubles and never underflow.
+
+use super::LEAST_LOG;
+use crate::Result;
+use crate::base::memory;
+use crate::dist::simd::{Simd, Vector};
+use crate::dist::slices::{load, store};
+use std::f64::consts::{LN_2, LOG2_E};
+use std::ops::{Add, Mul};
+
+/// Adding this rounds to an integer, and leaves it in the low bits.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+/// The exponent of zero, below that of any other number.
+const ZERO_EXPONENT: f64 = -1e30;
+
+/// Eight numbers, each mantissa × 2^exponent. A mantissa is 0, or at least about 1 and below 2^500.
+#[derive(Clone, Copy)]
+pub(super) struct Wide<S: Simd> {
+    mantissa: Vector<S>,
+    exponent: Vector<S>,
+}
+
+impl<S: Simd> Wide<S> {
+    #[inline(always)]
+    pub fn from_log(log: Vector<S>) -> Self {
+        let simd = log.simd;
+        let positive = simd.splat(f64::NEG_INFINITY).less(log);
+        // This keeps exponents exact integers.
+        let log = log.max(simd.splat(LEAST_LOG));
+        let exponent = (log * LOG2_E - 0.5 + ROUNDER) - ROUNDER;
+        let mantissa = exponent.mul_add(simd.splat(-LN_2), log).exp().only(positive);
+        Self { mantissa, exponent: simd.select(positive, exponent, simd.splat(ZERO_EXPONENT)) }
+    }
+
+    #[inline(always)]
+    pub fn ln(self) -> Vector<S> {
+        self.exponent.mul_add(self.exponent.simd.splat(LN_2), self.mantissa.ln())
+    }
+
+    /// The mantissa for an `exponent` that is no smaller.
+    #[inline(always)]
+    fn mantissa_at(self, exponent: Vector<S>) -> Vector<S> {
+        let drop = (self.exponent - exponent).max(exponent.simd.splat(-1023.0));
+        self.mantissa * (drop + (ROUNDER + 1023.0)).bit_left(52)
+    }
+}
+
+impl<S: Simd> Add for Wide<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let exponent = self.exponent.max(other.exponent);
+        Self { mantissa: self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent }
+    }
+}
+
+impl<S: Simd> Mul for Wide<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self { mantissa: self.mantissa * other.mantissa, exponent: self.exponent + other.exponent }
+    }
+}
+
+/// An array of such numbers.
+pub(super) struct Wides {
+    mantissas: Vec<f64>,
+    exponents: Vec<f64>,
+}
+
+impl Wides {
+    pub fn zeros(length: usize) -> Result<Self> {
+        let filled = |value: f64| memory::filled("the BIF", length, value);
+        Ok(Self { mantissas: filled(0.0)?, exponents: filled(ZERO_EXPONENT)? })
+    }
+
+    pub fn clear(&mut self) {
+        self.mantissas.fill(0.0);
+        self.exponents.fill(ZERO_EXPONENT);
+    }
+
+    #[inline(always)]
+    pub fn run(&mut self, start: usize, length: usize) -> Run<'_> {
+        Run { mantissas: &mut self.mantissas[start..][..length], exponents: &mut self.exponents[start..][..length] }
+    }
+}
+
+/// A stretch of [`Wides`].
+pub(super) struct Run<'a> {
+    mantissas: &'a mut [f64],
+    exponents: &'a mut [f64],
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S, start: usize) -> Wide<S> {
+        Wide { mantissa: load(simd, self.mantissas, start), exponent: load(simd, self.exponents, start) }
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, start: usize, value: Wide<S>) {
+        store(value.mantissa, self.mantissas, start);
+        store(value.exponent, self.exponents, start);
+    }
+}
