@@ -65,6 +65,21 @@
 // The most threads in one call.
 #define EPISMC_MAX_THREADS 1024
 
+// The most chains in one handle, and the bound on their numbers.
+#define EPISMC_MAX_CHAINS 1000000
+
+// The most iterations of one chain in warm-up, and after it.
+#define EPISMC_MAX_ITERATIONS 1000000000
+
+// The most parameters that chains sample at once.
+#define EPISMC_MAX_SAMPLED_PARAMETERS 200
+
+// The most parameters that maximum likelihood varies at once.
+#define EPISMC_MAX_MAXIMIZED_PARAMETERS 40
+
+// The most points in a batch or grid, and samples in smoothing or a forecast.
+#define EPISMC_MAX_POINTS 100000000
+
 // The call succeeded. A likelihood of zero is a success.
 #define EPISMC_OK 0
 
@@ -260,6 +275,69 @@
 // Draws the count by translated Poisson, and the agents by `sweeps` sweeps of swaps.
 #define EPISMC_STATIC_SAMPLER_APPROXIMATE 2
 
+// Held at the model's value.
+#define EPISMC_PRIOR_FIXED 0
+
+// A constant density.
+#define EPISMC_PRIOR_FLAT 1
+
+// Arguments: mean, standard deviation.
+#define EPISMC_PRIOR_NORMAL 2
+
+// Arguments: location, scale, degrees of freedom.
+#define EPISMC_PRIOR_STUDENT_T 3
+
+// Arguments: mean and standard deviation of the logarithm.
+#define EPISMC_PRIOR_LOG_NORMAL 4
+
+// Arguments: shape, rate.
+#define EPISMC_PRIOR_GAMMA 5
+
+// Arguments: the two shapes.
+#define EPISMC_PRIOR_BETA 6
+
+// Arguments: lower and upper end.
+#define EPISMC_PRIOR_UNIFORM 7
+
+// By a particle filter.
+#define EPISMC_LIKELIHOOD_FILTER 0
+
+// Exactly, for a small population.
+#define EPISMC_LIKELIHOOD_EXACT 1
+
+// By an estimator of the static model, for one time point with a count.
+#define EPISMC_LIKELIHOOD_STATIC 2
+
+// Iterations after warm-up that suit most fits.
+#define EPISMC_DEFAULT_ITERATIONS 20000
+
+// Metropolis-Hastings with the states summed out: PMMH if the likelihood is estimated.
+#define EPISMC_SAMPLER_MARGINAL 0
+
+// Alternates between the parameters and the states.
+#define EPISMC_SAMPLER_GIBBS 1
+
+// Learnt during warm-up, then frozen.
+#define EPISMC_PROPOSAL_ADAPTIVE 0
+
+// The paper's fixed random walk, on the logit or log scale.
+#define EPISMC_PROPOSAL_RANDOM_WALK 1
+
+// Search from the model's values and from draws of the prior.
+#define EPISMC_START_SEARCH 0
+
+// Start at the model's values.
+#define EPISMC_START_MODEL 1
+
+// A fresh report; between report times, what one would say.
+#define EPISMC_SERIES_REPORTED (-1)
+
+// The true count that a report is about.
+#define EPISMC_SERIES_TOTAL (-2)
+
+// The agents that became infectious in each step.
+#define EPISMC_SERIES_NEW_CASES (-3)
+
 // A backward information filter: an approximate likelihood of all later reports, which guides the particles.
 // It serves only the observations it was built for, but also other parameters, and a custom model with as many
 // agents. Immutable.
@@ -267,6 +345,9 @@ typedef struct epismc_bif epismc_bif;
 
 // A saved state, or text, whose length the caller cannot know beforehand.
 typedef struct epismc_bytes epismc_bytes;
+
+// Markov chains over a model's parameters, with their draws so far.
+typedef struct epismc_chains epismc_chains;
 
 // Who can infect whom. Immutable.
 typedef struct epismc_contacts epismc_contacts;
@@ -276,6 +357,9 @@ typedef struct epismc_error epismc_error;
 
 // A particle filter, at some point of its run.
 typedef struct epismc_filter epismc_filter;
+
+// Sampled counts over the observed times and those that follow. Immutable.
+typedef struct epismc_forecast epismc_forecast;
 
 // The exact law of the states given the data, for a small population. Immutable.
 typedef struct epismc_forward_backward epismc_forward_backward;
@@ -524,6 +608,212 @@ typedef struct epismc_gibbs_options {
     // The agents in a block, from 1 to 10. The cost grows exponentially with it.
     size_t block_size;
 } epismc_gibbs_options;
+
+// The prior of one parameter, on its natural scale and cut to its domain.
+typedef struct epismc_prior {
+    // One of EPISMC_PRIOR_*.
+    int32_t kind;
+    // As many as the kind has; the rest are not read.
+    double arguments[3];
+} epismc_prior;
+
+// Stores the log prior density at `parameters`, which holds all of the model's, in `log_density`. That may be minus
+// infinity. It returns 0. To fail it returns anything else, and may write up to `message_capacity` bytes of text to
+// `message`.
+typedef int32_t (*epismc_log_prior_fn)(void *user_data,
+                                       const double *parameters,
+                                       size_t parameters_length,
+                                       double *log_density,
+                                       char *message,
+                                       size_t message_capacity);
+
+// A log density that is added to those of the priors. Give the parameters it covers EPISMC_PRIOR_FLAT.
+typedef struct epismc_prior_callback {
+    size_t size;
+    // The density.
+    epismc_log_prior_fn log_density;
+    // A flag: whether it may run on the library's threads, several at once. By default it runs on the caller's.
+    int32_t thread_safe;
+    // Passed to `log_density`. It is needed by the chains and by their clones.
+    void *user_data;
+    // May be NULL.
+    epismc_release_fn release;
+} epismc_prior_callback;
+
+// How a likelihood is computed. Wherever one is asked for, NULL means the defaults.
+typedef struct epismc_likelihood {
+    size_t size;
+    // One of EPISMC_LIKELIHOOD_*; a filter by default.
+    int32_t kind;
+    // For the static model: one of EPISMC_ESTIMATOR_*; exact by default.
+    int32_t estimator;
+    // For the estimators that read it.
+    size_t samples;
+    // For the estimators that read it.
+    uint64_t max_attempts;
+    // For a filter. With 0 particles the library chooses their number; `seed`, `threads` and `keep_history` are not
+    // read. NULL is the default method with a chosen number.
+    const struct epismc_filter_options *filter;
+    // For a filter: a BIF to use at all parameters. With NULL one is built each time.
+    const struct epismc_bif *bif;
+} epismc_likelihood;
+
+// The settings of a batch of likelihoods.
+typedef struct epismc_batch_options {
+    size_t size;
+    // Point i uses the stream of `seed` and `first_point + i`, so a batch can be split.
+    size_t first_point;
+    uint64_t seed;
+    // 1 by default.
+    size_t threads;
+} epismc_batch_options;
+
+// The settings of Markov chains.
+typedef struct epismc_chain_options {
+    size_t size;
+    // One of EPISMC_SAMPLER_*; marginal by default.
+    int32_t sampler;
+    // One of EPISMC_PROPOSAL_*; adaptive by default.
+    int32_t proposal;
+    // One of EPISMC_START_*; a search by default.
+    int32_t start;
+    // A flag: whether to keep a trajectory with each draw.
+    int32_t keep_trajectories;
+    // For the marginal sampler. NULL means the defaults.
+    const struct epismc_likelihood *likelihood;
+    // For the Gibbs sampler. NULL means the defaults.
+    const struct epismc_gibbs_options *gibbs;
+    // For the random walk: the standard deviation of its steps.
+    double random_walk_sd;
+    // The number of chains; 4 by default.
+    size_t chains;
+    // The number of the first. A chain's draws depend only on the seed and its number, so chains can run anywhere.
+    size_t first_chain;
+    // Iterations of warm-up.
+    size_t warmup;
+    // One iteration in so many is kept; 1 by default.
+    size_t thin;
+    uint64_t seed;
+} epismc_chain_options;
+
+// The shape of the draws.
+typedef struct epismc_chains_info {
+    // The number of chains.
+    size_t chains;
+    // Iterations after warm-up, in the shortest chain.
+    size_t iterations;
+    // Draws per chain, as far as the shortest has come.
+    size_t draws;
+    // The number of parameters, fixed ones too.
+    size_t parameters;
+    // The time points of the observations.
+    size_t times;
+    // The number of agents.
+    size_t agents;
+    // The number of states an agent can be in.
+    size_t states;
+} epismc_chains_info;
+
+// How one chain has run.
+typedef struct epismc_chain_statistics {
+    // The chain's number.
+    size_t number;
+    // Iterations of warm-up done.
+    size_t warmup;
+    // Iterations done after it.
+    size_t iterations;
+    // The share of those that moved.
+    double acceptance_rate;
+    // The most of them spent at one point.
+    size_t longest_stay;
+    // A flag: whether the chain looks stuck.
+    int32_t stuck;
+    // The particles of its filter; 0 if it has none.
+    size_t particles;
+    // Likelihoods computed.
+    uint64_t evaluations;
+} epismc_chain_statistics;
+
+// A summary of the draws of one quantity.
+typedef struct epismc_summary {
+    double mean;
+    double sd;
+    // The Monte Carlo error of the mean.
+    double mean_error;
+    // The 2.5% quantile.
+    double lower;
+    double median;
+    // The 97.5% quantile.
+    double upper;
+    // The rank-normalised split R-hat.
+    double rhat;
+    // The effective sample size in the bulk.
+    double ess_bulk;
+    // The effective sample size in the tails.
+    double ess_tail;
+} epismc_summary;
+
+// The settings of a search for the maximum.
+typedef struct epismc_maximum_options {
+    size_t size;
+    // The numbers of the parameters that keep the model's values.
+    const size_t *fixed;
+    size_t fixed_length;
+    // One of EPISMC_START_*.
+    int32_t start;
+    // The most rounds of the search.
+    size_t rounds;
+    uint64_t seed;
+    // 1 by default.
+    size_t threads;
+} epismc_maximum_options;
+
+// How the search ended.
+typedef struct epismc_maximum {
+    // At the maximum.
+    double log_likelihood;
+    // Its Monte Carlo error.
+    double log_likelihood_error;
+    // A flag.
+    int32_t converged;
+    // Likelihoods computed.
+    uint64_t evaluations;
+} epismc_maximum;
+
+// The settings of smoothing.
+typedef struct epismc_smooth_options {
+    size_t size;
+    // Independent filters, or posterior draws; 1000 by default.
+    size_t samples;
+    // Equally weighted trajectories to give; none by default.
+    size_t trajectories;
+    uint64_t seed;
+    // 1 by default.
+    size_t threads;
+} epismc_smooth_options;
+
+// The settings of a forecast.
+typedef struct epismc_forecast_options {
+    size_t size;
+    // A flag per future time: whether it is a report time. With none, there is only the fitted curve.
+    const uint8_t *schedule;
+    size_t schedule_length;
+    // 1000 by default.
+    size_t samples;
+    uint64_t seed;
+    // 1 by default.
+    size_t threads;
+} epismc_forecast_options;
+
+// The shape of a forecast.
+typedef struct epismc_forecast_info {
+    // Observed and future time points.
+    size_t times;
+    // The observed ones.
+    size_t observed_times;
+    // The number of paths.
+    size_t samples;
+} epismc_forecast_info;
 
 #ifdef __cplusplus
 extern "C" {
@@ -889,6 +1179,35 @@ epismc_status epismc_bif_new_agent_level(const struct epismc_model *model,
                                          struct epismc_bif **bif,
                                          struct epismc_error **error);
 
+// Builds the paper's mean-field BIF. The caller frees it with epismc_bif_free.
+epismc_status epismc_bif_new_mean_field(const struct epismc_model *model,
+                                        const struct epismc_observations *observations,
+                                        epismc_progress_fn progress,
+                                        void *progress_data,
+                                        struct epismc_bif **bif,
+                                        struct epismc_error **error);
+
+// Builds the mean-field BIF with the translated Poisson law. Estimates stay unbiased.
+// The caller frees the result with epismc_bif_free.
+epismc_status epismc_bif_new_translated_poisson(const struct epismc_model *model,
+                                                const struct epismc_observations *observations,
+                                                epismc_progress_fn progress,
+                                                void *progress_data,
+                                                struct epismc_bif **bif,
+                                                struct epismc_error **error);
+
+// Builds the clustered BIF. Either `labels` holds each agent's cluster and `clusters` is 0, or `labels` is empty and
+// that many clusters are found from the rates. The caller frees the result with epismc_bif_free.
+epismc_status epismc_bif_new_clustered(const struct epismc_model *model,
+                                       const struct epismc_observations *observations,
+                                       const size_t *labels,
+                                       size_t labels_length,
+                                       size_t clusters,
+                                       epismc_progress_fn progress,
+                                       void *progress_data,
+                                       struct epismc_bif **bif,
+                                       struct epismc_error **error);
+
 // Fills `info`, whose sizeof is `size`.
 epismc_status epismc_bif_describe(const struct epismc_bif *bif,
                                   struct epismc_bif_info *info,
@@ -1214,6 +1533,323 @@ epismc_status epismc_gibbs_sample(const struct epismc_model *model,
                                   uint8_t *trajectories,
                                   size_t trajectories_length,
                                   struct epismc_error **error);
+
+// Gives the default prior of a parameter in `domain`, one of EPISMC_DOMAIN_*.
+epismc_status epismc_prior_default(int32_t domain, struct epismc_prior *prior, struct epismc_error **error);
+
+// Fills `callback` with its defaults. `log_density` has none, and must then be set.
+epismc_status epismc_prior_callback_default(struct epismc_prior_callback *callback,
+                                            size_t size,
+                                            struct epismc_error **error);
+
+// Fills `likelihood` with its defaults.
+epismc_status epismc_likelihood_default(struct epismc_likelihood *likelihood, size_t size, struct epismc_error **error);
+
+// Fills `options` with their defaults.
+epismc_status epismc_batch_options_default(struct epismc_batch_options *options,
+                                           size_t size,
+                                           struct epismc_error **error);
+
+// Gives one log-likelihood per row of `points`, [point][parameter].
+epismc_status epismc_model_log_likelihoods(const struct epismc_model *model,
+                                           const struct epismc_observations *observations,
+                                           const struct epismc_likelihood *likelihood,
+                                           const double *points,
+                                           size_t points_length,
+                                           const struct epismc_batch_options *options,
+                                           epismc_progress_fn progress,
+                                           void *progress_data,
+                                           double *log_likelihoods,
+                                           size_t log_likelihoods_length,
+                                           struct epismc_error **error);
+
+// Gives the `points`, [point][parameter], of a grid. Axis k varies the parameter numbered `parameters[k]` over the
+// next `sizes[k]` entries of `values`. The last axis runs fastest, and other parameters keep the model's values.
+epismc_status epismc_model_grid(const struct epismc_model *model,
+                                const size_t *parameters,
+                                size_t parameters_length,
+                                const size_t *sizes,
+                                size_t sizes_length,
+                                const double *values,
+                                size_t values_length,
+                                double *points,
+                                size_t points_length,
+                                struct epismc_error **error);
+
+// Fills `options` with their defaults.
+epismc_status epismc_chain_options_default(struct epismc_chain_options *options,
+                                           size_t size,
+                                           struct epismc_error **error);
+
+// Makes chains that have not run yet. `priors` holds one per parameter, or none for the defaults. `callback` may be
+// NULL. The caller frees the result with epismc_chains_free.
+epismc_status epismc_chains_new(const struct epismc_model *model,
+                                const struct epismc_observations *observations,
+                                const struct epismc_prior *priors,
+                                size_t priors_length,
+                                const struct epismc_prior_callback *callback,
+                                const struct epismc_chain_options *options,
+                                struct epismc_chains **chains,
+                                struct epismc_error **error);
+
+// Runs until every chain has done `iterations` in all after its warm-up. If it is cancelled or fails, the draws so far
+// are kept, and another call goes on with the same bits as one that never stopped.
+epismc_status epismc_chains_run(struct epismc_chains *chains,
+                                size_t iterations,
+                                size_t threads,
+                                epismc_progress_fn progress,
+                                void *progress_data,
+                                struct epismc_error **error);
+
+// Adds copies of the chains of `other`, which have other numbers and the same settings.
+epismc_status epismc_chains_merge(struct epismc_chains *chains,
+                                  const struct epismc_chains *other,
+                                  struct epismc_error **error);
+
+// Makes a copy that goes on exactly as `chains` would. The caller frees it with epismc_chains_free.
+epismc_status epismc_chains_clone(const struct epismc_chains *chains,
+                                  struct epismc_chains **copy,
+                                  struct epismc_error **error);
+
+// Saves the chains, without their model. The caller frees the result with epismc_bytes_free.
+epismc_status epismc_chains_save(const struct epismc_chains *chains,
+                                 struct epismc_bytes **bytes,
+                                 struct epismc_error **error);
+
+// Restores chains that were saved with the same model. `callback` is the one they had, or NULL if they had none.
+// The caller frees the result with epismc_chains_free.
+epismc_status epismc_chains_restore(const struct epismc_model *model,
+                                    const uint8_t *bytes,
+                                    size_t bytes_length,
+                                    const struct epismc_prior_callback *callback,
+                                    struct epismc_chains **chains,
+                                    struct epismc_error **error);
+
+// Gives a new handle to the chains' model. The caller frees it with epismc_model_free.
+epismc_status epismc_chains_model(const struct epismc_chains *chains,
+                                  struct epismc_model **model,
+                                  struct epismc_error **error);
+
+// Gives the chains' observations. The caller frees them with epismc_observations_free.
+epismc_status epismc_chains_observations(const struct epismc_chains *chains,
+                                         struct epismc_observations **observations,
+                                         struct epismc_error **error);
+
+// Gives the prior of each parameter.
+epismc_status epismc_chains_priors(const struct epismc_chains *chains,
+                                   struct epismc_prior *priors,
+                                   size_t priors_length,
+                                   struct epismc_error **error);
+
+// Fills `options`, whose sizeof is `size`, with those of the chains. What they point to belongs to `chains`, and lasts
+// until that is freed.
+epismc_status epismc_chains_get_options(const struct epismc_chains *chains,
+                                        struct epismc_chain_options *options,
+                                        size_t size,
+                                        struct epismc_error **error);
+
+// Frees chains.
+void epismc_chains_free(struct epismc_chains *chains);
+
+// Fills `info`, whose sizeof is `size`.
+epismc_status epismc_chains_describe(const struct epismc_chains *chains,
+                                     struct epismc_chains_info *info,
+                                     size_t size,
+                                     struct epismc_error **error);
+
+// Gives `draws`, [chain][draw][parameter], on the parameters' natural scales.
+epismc_status epismc_chains_draws(const struct epismc_chains *chains,
+                                  double *draws,
+                                  size_t draws_length,
+                                  struct epismc_error **error);
+
+// Gives `log_likelihoods`, [chain][draw]. For the Gibbs sampler they are complete-data log densities.
+epismc_status epismc_chains_log_likelihoods(const struct epismc_chains *chains,
+                                            double *log_likelihoods,
+                                            size_t log_likelihoods_length,
+                                            struct epismc_error **error);
+
+// Gives the `trajectory`, [time][agent], of one draw. `chain` is a position, not a chain's number. If trajectories
+// were not kept, the draw's filter runs again; the Gibbs sampler must keep them.
+epismc_status epismc_chains_trajectory(const struct epismc_chains *chains,
+                                       size_t chain,
+                                       size_t draw,
+                                       epismc_progress_fn progress,
+                                       void *progress_data,
+                                       uint8_t *trajectory,
+                                       size_t trajectory_length,
+                                       struct epismc_error **error);
+
+// Fills `statistics`, whose sizeof is `size`, for the chain at position `chain`.
+epismc_status epismc_chains_statistics(const struct epismc_chains *chains,
+                                       size_t chain,
+                                       struct epismc_chain_statistics *statistics,
+                                       size_t size,
+                                       struct epismc_error **error);
+
+// Gives one summary per parameter. It needs a draw.
+epismc_status epismc_chains_summary(const struct epismc_chains *chains,
+                                    epismc_progress_fn progress,
+                                    void *progress_data,
+                                    struct epismc_summary *summaries,
+                                    size_t summaries_length,
+                                    struct epismc_error **error);
+
+// Gives warnings about stuck chains, R-hat and low effective sample sizes, as UTF-8 text with a newline after each
+// and no zero byte. The caller frees them with epismc_bytes_free.
+epismc_status epismc_chains_warnings(const struct epismc_chains *chains,
+                                     epismc_progress_fn progress,
+                                     void *progress_data,
+                                     struct epismc_bytes **text,
+                                     struct epismc_error **error);
+
+// Gives posterior `quantiles`, [parameter][probability].
+epismc_status epismc_chains_quantiles(const struct epismc_chains *chains,
+                                      const double *probabilities,
+                                      size_t probabilities_length,
+                                      epismc_progress_fn progress,
+                                      void *progress_data,
+                                      double *quantiles,
+                                      size_t quantiles_length,
+                                      struct epismc_error **error);
+
+// Gives posterior `quantiles`, [agent][probability], of the reproduction numbers at `time`.
+epismc_status epismc_chains_reproduction_numbers(const struct epismc_chains *chains,
+                                                 size_t time,
+                                                 const double *probabilities,
+                                                 size_t probabilities_length,
+                                                 epismc_progress_fn progress,
+                                                 void *progress_data,
+                                                 double *quantiles,
+                                                 size_t quantiles_length,
+                                                 struct epismc_error **error);
+
+// Gives each agent's reproduction number: infection over recovery, times its total contact at `time`.
+epismc_status epismc_model_reproduction_numbers(const struct epismc_model *model,
+                                                size_t time,
+                                                double *numbers,
+                                                size_t numbers_length,
+                                                struct epismc_error **error);
+
+// Summarises `values`, [chain][draw], of any quantity.
+epismc_status epismc_draws_summarize(const double *values,
+                                     size_t values_length,
+                                     size_t chains,
+                                     epismc_progress_fn progress,
+                                     void *progress_data,
+                                     struct epismc_summary *summary,
+                                     struct epismc_error **error);
+
+// Fills `options` with their defaults.
+epismc_status epismc_maximum_options_default(struct epismc_maximum_options *options,
+                                             size_t size,
+                                             struct epismc_error **error);
+
+// Searches for the maximum of the likelihood. Gives `parameters`; their `standard_errors`, which are 0 where fixed and
+// infinite where the data do not determine them; and their `covariance`, [parameter][parameter]. The last two may be
+// left out by a length of 0. Fills `maximum`, whose sizeof is `size`.
+epismc_status epismc_model_maximum_likelihood(const struct epismc_model *model,
+                                              const struct epismc_observations *observations,
+                                              const struct epismc_likelihood *likelihood,
+                                              const struct epismc_maximum_options *options,
+                                              epismc_progress_fn progress,
+                                              void *progress_data,
+                                              double *parameters,
+                                              size_t parameters_length,
+                                              double *standard_errors,
+                                              size_t standard_errors_length,
+                                              double *covariance,
+                                              size_t covariance_length,
+                                              struct epismc_maximum *maximum,
+                                              size_t size,
+                                              struct epismc_error **error);
+
+// Fills `options` with their defaults.
+epismc_status epismc_smooth_options_default(struct epismc_smooth_options *options,
+                                            size_t size,
+                                            struct epismc_error **error);
+
+// Smooths at the model's parameters. Gives `probabilities`, [time][agent][state], which may be left out by a length of
+// 0; `trajectories`, [draw][time][agent]; and the effective number of samples behind them.
+epismc_status epismc_model_smooth(const struct epismc_model *model,
+                                  const struct epismc_observations *observations,
+                                  const struct epismc_likelihood *likelihood,
+                                  const struct epismc_smooth_options *options,
+                                  epismc_progress_fn progress,
+                                  void *progress_data,
+                                  double *probabilities,
+                                  size_t probabilities_length,
+                                  uint8_t *trajectories,
+                                  size_t trajectories_length,
+                                  double *ess,
+                                  struct epismc_error **error);
+
+// The same over the posterior of the parameters.
+epismc_status epismc_chains_smooth(const struct epismc_chains *chains,
+                                   const struct epismc_smooth_options *options,
+                                   epismc_progress_fn progress,
+                                   void *progress_data,
+                                   double *probabilities,
+                                   size_t probabilities_length,
+                                   uint8_t *trajectories,
+                                   size_t trajectories_length,
+                                   double *ess,
+                                   struct epismc_error **error);
+
+// Fills `options` with their defaults.
+epismc_status epismc_forecast_options_default(struct epismc_forecast_options *options,
+                                              size_t size,
+                                              struct epismc_error **error);
+
+// Forecasts at the model's parameters. The caller frees the result with epismc_forecast_free.
+epismc_status epismc_model_forecast(const struct epismc_model *model,
+                                    const struct epismc_observations *observations,
+                                    const struct epismc_likelihood *likelihood,
+                                    const struct epismc_forecast_options *options,
+                                    epismc_progress_fn progress,
+                                    void *progress_data,
+                                    struct epismc_forecast **forecast,
+                                    struct epismc_error **error);
+
+// Forecasts over the posterior of the parameters. The caller frees the result with epismc_forecast_free.
+epismc_status epismc_chains_forecast(const struct epismc_chains *chains,
+                                     const struct epismc_forecast_options *options,
+                                     epismc_progress_fn progress,
+                                     void *progress_data,
+                                     struct epismc_forecast **forecast,
+                                     struct epismc_error **error);
+
+// Fills `info`, whose sizeof is `size`.
+epismc_status epismc_forecast_describe(const struct epismc_forecast *forecast,
+                                       struct epismc_forecast_info *info,
+                                       size_t size,
+                                       struct epismc_error **error);
+
+// Gives `paths`, [sample][time]. `series` is one of EPISMC_SERIES_*, or a state for the number of agents in it.
+epismc_status epismc_forecast_paths(const struct epismc_forecast *forecast,
+                                    int32_t series,
+                                    size_t *paths,
+                                    size_t paths_length,
+                                    struct epismc_error **error);
+
+// Gives the mean of a series at each time.
+epismc_status epismc_forecast_means(const struct epismc_forecast *forecast,
+                                    int32_t series,
+                                    double *means,
+                                    size_t means_length,
+                                    struct epismc_error **error);
+
+// Gives `quantiles`, [time][probability], of a series.
+epismc_status epismc_forecast_quantiles(const struct epismc_forecast *forecast,
+                                        int32_t series,
+                                        const double *probabilities,
+                                        size_t probabilities_length,
+                                        double *quantiles,
+                                        size_t quantiles_length,
+                                        struct epismc_error **error);
+
+// Frees a forecast.
+void epismc_forecast_free(struct epismc_forecast *forecast);
 
 #ifdef __cplusplus
 }  // extern "C"

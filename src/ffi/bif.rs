@@ -2,12 +2,13 @@
 
 use super::callback::{epismc_progress_fn, monitor};
 use super::code::{Coded, codes};
-use super::error::{epismc_error, epismc_status};
+use super::error::{epismc_error, epismc_status, require};
 use super::guard::guard;
 use super::model::{epismc_model, read_model};
 use super::observations::{epismc_observations, read_observations};
 use super::pointer::{self, Output};
-use crate::twist::{Bif, Fit, Twist};
+use crate::limits;
+use crate::twist::{Bif, Clusters, Fit, Twist};
 use std::ffi::c_void;
 
 /// No look ahead, as in the bootstrap filter.
@@ -76,6 +77,68 @@ pub unsafe extern "C" fn epismc_bif_new_agent_level(
         let (model, observations) = (read_model(model)?, read_observations(observations)?);
         let mut monitor = monitor(progress, progress_data);
         Output::new("bif", bif)?.give(epismc_bif(Bif::agent_level(model, observations, seed, &mut monitor)?));
+        Ok(())
+    })
+}
+
+/// Builds the paper's mean-field BIF. The caller frees it with epismc_bif_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_bif_new_mean_field(
+    model: *const epismc_model,
+    observations: *const epismc_observations,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    bif: *mut *mut epismc_bif,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (model, observations) = (read_model(model)?, read_observations(observations)?);
+        let mut monitor = monitor(progress, progress_data);
+        Output::new("bif", bif)?.give(epismc_bif(Bif::mean_field(model, observations, &mut monitor)?));
+        Ok(())
+    })
+}
+
+/// Builds the mean-field BIF with the translated Poisson law. Estimates stay unbiased.
+/// The caller frees the result with epismc_bif_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_bif_new_translated_poisson(
+    model: *const epismc_model,
+    observations: *const epismc_observations,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    bif: *mut *mut epismc_bif,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (model, observations) = (read_model(model)?, read_observations(observations)?);
+        let mut monitor = monitor(progress, progress_data);
+        Output::new("bif", bif)?.give(epismc_bif(Bif::translated_poisson(model, observations, &mut monitor)?));
+        Ok(())
+    })
+}
+
+/// Builds the clustered BIF. Either `labels` holds each agent's cluster and `clusters` is 0, or `labels` is empty and
+/// that many clusters are found from the rates. The caller frees the result with epismc_bif_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_bif_new_clustered(
+    model: *const epismc_model,
+    observations: *const epismc_observations,
+    labels: *const usize,
+    labels_length: usize,
+    clusters: usize,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    bif: *mut *mut epismc_bif,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (model, observations) = (read_model(model)?, read_observations(observations)?);
+        let labels = pointer::array("labels", labels, labels_length, limits::AGENTS)?;
+        require!(labels.is_empty() || clusters == 0, "clusters is {clusters}, but must be 0 when labels are given");
+        let clusters = if labels.is_empty() { Clusters::FromRates(clusters) } else { Clusters::Given(labels) };
+        let mut monitor = monitor(progress, progress_data);
+        Output::new("bif", bif)?.give(epismc_bif(Bif::clustered(model, observations, clusters, &mut monitor)?));
         Ok(())
     })
 }

@@ -1,6 +1,6 @@
 //! Versions and limits.
 
-use crate::limits;
+use crate::{infer, limits};
 use std::ffi::c_char;
 
 /// Rises only if a program built against the last version would break. It is the number in the soname.
@@ -26,6 +26,16 @@ pub const EPISMC_MAX_STATES: usize = 16;
 pub const EPISMC_MAX_COUNT: usize = 1_000_000_000;
 /// The most threads in one call.
 pub const EPISMC_MAX_THREADS: usize = 1_024;
+/// The most chains in one handle, and the bound on their numbers.
+pub const EPISMC_MAX_CHAINS: usize = 1_000_000;
+/// The most iterations of one chain in warm-up, and after it.
+pub const EPISMC_MAX_ITERATIONS: usize = 1_000_000_000;
+/// The most parameters that chains sample at once.
+pub const EPISMC_MAX_SAMPLED_PARAMETERS: usize = 200;
+/// The most parameters that maximum likelihood varies at once.
+pub const EPISMC_MAX_MAXIMIZED_PARAMETERS: usize = 40;
+/// The most points in a batch or grid, and samples in smoothing or a forecast.
+pub const EPISMC_MAX_POINTS: usize = 100_000_000;
 
 // cbindgen needs literals.
 const _: () = assert!(
@@ -38,6 +48,11 @@ const _: () = assert!(
         && EPISMC_MAX_STATES == limits::STATES
         && EPISMC_MAX_COUNT == limits::COUNT
         && EPISMC_MAX_THREADS == limits::THREADS
+        && EPISMC_MAX_CHAINS == infer::limits::CHAINS
+        && EPISMC_MAX_ITERATIONS == infer::limits::ITERATIONS
+        && EPISMC_MAX_SAMPLED_PARAMETERS == infer::limits::SAMPLED_PARAMETERS
+        && EPISMC_MAX_MAXIMIZED_PARAMETERS == infer::limits::MAXIMIZED_PARAMETERS
+        && EPISMC_MAX_POINTS == infer::limits::POINTS
 );
 
 /// The ABI version of the loaded library, as 1000 * major + minor.

@@ -43,6 +43,8 @@ mod static_model;
 
 mod gibbs;
 
+mod infer;
+
 mod callback;
 mod code;
 mod guard;
