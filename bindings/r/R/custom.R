@@ -1,0 +1,133 @@
+#' Describe a model whose dynamics are an R function
+#'
+#' Given the population's last state, agents must move independently of each other. The result is used like any other
+#' model. For the controlled filter, give it the [bif()] of a built-in model that resembles it.
+#'
+#' @param dynamics A function `(previous, theta, time)`. `previous` is a character vector of the agents' states one step
+#'   before `time`, and `theta` a named vector of the model's own parameters. It returns a list, data frame or matrix
+#'   with a named column for each state: every agent's probability of being in it at `time`. In a list, one number
+#'   stands for all agents, and a state that is left out has probability 0. It must draw no random numbers.
+#' @param initial A function `(theta)` that returns the same for the start.
+#' @param states The names of the states, from 2 to 16 of them.
+#' @param parameters The model's own parameters: a named vector of their domains, each `"real"`, `"positive"` or
+#'   `"probability"`.
+#' @param infectious The state that counts and tests are about.
+#' @param vectorised If `TRUE`, `previous` is a matrix with a row per agent and a column per particle, and `dynamics`
+#'   returns a list of matrices of that shape. This saves many calls.
+#' @inheritParams agent_model
+#' @param reporting_multiplier A known factor on the reporting rate over time, as in [agent_model()].
+#' @return A model, of class `epismc_model`.
+#' @examples
+#' # SIS in which people take care when many are ill.
+#' careful <- custom_model(
+#'   dynamics = function(previous, theta, time) {
+#'     ill <- previous == "I"
+#'     chance <- ifelse(ill, 0.7, theta[["infection"]] * mean(ill) / (1 + theta[["care"]] * mean(ill)))
+#'     list(S = 1 - chance, I = chance)
+#'   },
+#'   initial = function(theta) list(S = 0.9, I = 0.1),
+#'   agents = 50, parameters = c(infection = "probability", care = "positive")
+#' )
+#' theta <- c(infection = 0.8, care = 2, reporting = 0.9)
+#' particle_filter(careful, c(4, 6, 8, 9, 12), theta, seed = 1)
+#' @export
+custom_model <- function(
+  dynamics,
+  initial,
+  agents,
+  states = c("S", "I"),
+  parameters = character(),
+  infectious = "I",
+  vectorised = FALSE,
+  observe = "prevalence",
+  family = "binomial",
+  reporting_multiplier = NULL,
+  start = NULL,
+  time_unit = 1,
+  id = NULL
+) {
+  if (!is.function(dynamics)) {
+    abort("`dynamics` is ", shown(dynamics), ", not a function")
+  }
+  if (!is.function(initial)) {
+    abort("`initial` is ", shown(initial), ", not a function")
+  }
+  check_state_names(states, infectious)
+  if (length(parameters) > 0 && !(is.character(parameters) && has_unique_names(parameters))) {
+    abort("`parameters` must name each parameter's domain, as in c(rate = \"positive\")")
+  }
+  domains <- vapply(names(parameters), function(name) check_choice(parameters[[name]], enumerations$domain, name), "")
+  ids <- new_population(agents, id)$ids
+  new_model(
+    "custom",
+    ids,
+    new_clock(start, time_unit),
+    observe,
+    family,
+    reporting_multiplier,
+    list(
+      dynamics = dynamics,
+      initial = initial,
+      vectorised = check_flag(vectorised),
+      states = append(setdiff(states, infectious), infectious, after = 1),
+      state_order = unname(states),
+      own_names = as.character(names(parameters)),
+      own_domains = to_code(domains, "domain")
+    )
+  )
+}
+
+check_state_names <- function(states, infectious) {
+  if (!is.character(states) || !has_unique_names(stats::setNames(nm = states))) {
+    abort("`states` must be different names, such as c(\"S\", \"I\")")
+  }
+  taken <- intersect(states, c("sim", "time", "count", "total", "reported", "new_cases"))
+  if (length(taken) > 0) {
+    abort("no state can be called ", listed(taken), ", which names another column of the results")
+  }
+  if (length(infectious) != 1 || !infectious %in% states) {
+    abort("`infectious` is ", shown(infectious), ", not one of the states ", listed(states))
+  }
+}
+
+# The user's functions as the library calls them: on a batch of particles, giving [particle][agent][state].
+dynamics_callback <- function(model, clock) {
+  agents <- length(model$ids)
+  function(step, values, previous) {
+    theta <- stats::setNames(values, model$own_names)
+    if (step == 0) {
+      return(state_probabilities(model$initial(theta), agents, model, "`initial`"))
+    }
+    time <- to_times(clock, step)
+    states <- matrix(state_names(model, previous), agents)
+    ask <- function(states) {
+      answer <- model$dynamics(states, theta, time)
+      state_probabilities(answer, length(states), model, paste("`dynamics` at time", time_labels(time)))
+    }
+    if (model$vectorised) ask(states) else unlist(lapply(seq_len(ncol(states)), function(column) ask(states[, column])))
+  }
+}
+
+# A matrix with a row per state, from what a user's function returned.
+state_probabilities <- function(answer, size, model, source) {
+  if (is.matrix(answer) && !is.null(colnames(answer))) {
+    answer <- as.data.frame(answer)
+  }
+  rows <- match(names(answer), model$states)
+  if (!is.list(answer) || length(rows) == 0 || anyNA(rows) || anyDuplicated(rows)) {
+    found <- if (is.null(names(answer))) paste("a value", shown(answer)) else paste("the names", listed(names(answer)))
+    abort(source, " returned ", found, ", not a list named by the states ", listed(model$state_order))
+  }
+  probabilities <- matrix(0, length(model$states), size)
+  for (index in seq_along(rows)) {
+    probabilities[rows[index], ] <- checked_chances(answer[[index]], size, names(answer)[index], source)
+  }
+  probabilities
+}
+
+checked_chances <- function(values, size, state, source) {
+  if (!(is.numeric(values) || is.logical(values)) || !length(values) %in% c(1, size)) {
+    abort(source, " returned a value ", shown(values), " for state ", state, ", not ", counted(size, "number"))
+  }
+  values
+}

@@ -1,0 +1,97 @@
+#' Simulate epidemics and their reports
+#'
+#' @param object A model.
+#' @param nsim The number of epidemics.
+#' @param times The report times, numbers or Dates. The epidemic runs from the model's start to the last of them.
+#' @param ... Not used.
+#' @inheritParams particle_filter
+#' @return A data frame with a row per epidemic and report time: `sim`, `time`, the reported `count`, the true `total`
+#'   that it is a report of, and the number of agents in each state. One epidemic can be used as `counts` as it is.
+#'   The attribute `trajectories` holds the states, by step, agent and epidemic.
+#' @examples
+#' model <- agent_model("sir", 200, initial = 0.02, observe = "incidence")
+#' theta <- list(infection = 0, recovery = -1.5, reporting = 0.8)
+#' weekly <- simulate(model, theta = theta, times = seq(7, 42, by = 7), seed = 1)
+#' weekly
+#' attr(weekly, "trajectories")[1:10, 1:6, 1]
+#' @export
+simulate.epismc_model <- function(object, nsim = 1, seed = NULL, theta, times = NULL, ...) {
+  check_no_dots(...)
+  if (object$kind == "static") {
+    times <- times %||% 0
+  }
+  plan <- new_schedule(object, times)
+  found <- schedule_call("simulate", object, theta, plan, runs = check_whole(nsim), seed = resolve_seed(seed))
+  rows <- rep(plan$due, nsim)
+  epidemics <- data.frame(
+    sim = rep(seq_len(nsim), each = length(plan$times)),
+    time = rep(plan$times, nsim),
+    count = as.integer(found$counts[rows]),
+    total = as.integer(found$totals[rows])
+  )
+  codes <- matrix(found$trajectories, length(object$ids))[, rows, drop = FALSE]
+  for (state in object$state_order) {
+    epidemics[[state]] <- as.integer(colSums(codes == state_codes(object, state, "the states")))
+  }
+  structure(epidemics, trajectories = trajectory_array(found$trajectories, object, plan$clock, length(plan$due)))
+}
+
+# The report times in order, and a flag for each step of whether it is one.
+new_schedule <- function(model, times) {
+  if (length(times) == 0) {
+    abort("`times` is needed: the report times, such as 0:30")
+  }
+  place <- element_of("`times`")
+  times <- as_times(times, place)
+  clock <- started_clock(model$clock, times)
+  steps <- to_steps(clock, times, place)
+  refuse_any(duplicated(steps), times, place, "the time", "which came before")
+  list(clock = clock, times = to_times(clock, sort(steps)), due = 0:max(steps) %in% steps)
+}
+
+schedule_call <- function(task, model, theta, plan, ...) {
+  call_library(task, new_problem(model, full_theta(model, theta), plan["clock"]), schedule = as.raw(plan$due), ...)
+}
+
+#' The density of states and data, and of one step
+#'
+#' `log_density()` gives the joint log-probability of a trajectory and the data: the complete-data log density.
+#' `transition_probabilities()` gives each agent's law one step after a given state of the population.
+#'
+#' @inheritParams particle_filter
+#' @param trajectory A character matrix of states, with a row per step and a column per agent.
+#' @param previous The agents' states one step before `time`, or `NULL` for the law at the start.
+#' @param time The time of the new states. By default it is the first step, or the start if `previous` is `NULL`.
+#' @return `log_density()`: a number. `transition_probabilities()`: a matrix by agent and state.
+#' @examples
+#' model <- agent_model("sir", 3, initial = 0.5, infection = 0.6, recovery = 0.2)
+#' states <- rbind(c("I", "S", "S"), c("I", "I", "S"))
+#' log_density(model, c(1, 2), c(reporting = 0.9), states)
+#' transition_probabilities(model, c(reporting = 0.9), previous = c("I", "S", "R"))
+#' @export
+log_density <- function(model, counts, theta, trajectory, tests = NULL) {
+  data <- new_observations(model, counts, tests)
+  problem <- new_problem(model, full_theta(model, theta), data)
+  call_library("log_density", problem, trajectory = trajectory_codes(trajectory, model, data))$value
+}
+
+#' @rdname log_density
+#' @export
+transition_probabilities <- function(model, theta, previous = NULL, time = NULL) {
+  check_model(model)
+  step <- if (is.null(time)) as.integer(!is.null(previous)) else one_step(model$clock, time)
+  if ((step == 0) != is.null(previous)) {
+    abort("give `previous` for every time but the model's start")
+  }
+  codes <- if (step > 0) state_codes(model, in_agent_order(previous, model$ids, "`previous`"), "`previous`")
+  problem <- new_problem(model, full_theta(model, theta))
+  law_matrix(call_library("transition_probabilities", problem, time = step, previous = codes)$probabilities, model)
+}
+
+one_step <- function(clock, time) {
+  if (length(time) != 1) {
+    abort("`time` is ", shown(time), ", not one time")
+  }
+  place <- function(index) "`time`"
+  to_steps(clock, as_times(time, place), place)
+}

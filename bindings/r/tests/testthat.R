@@ -1,0 +1,4 @@
+library(testthat)
+library(epismc)
+
+test_check("epismc")
