@@ -225,7 +225,7 @@ with_results <- function(fit) {
     rownames(fit$summary) <- NULL
     text <- rawToChar(found$warnings)
     Encoding(text) <- "UTF-8"
-    fit$warnings <- in_users_terms(strsplit(text, "\n")[[1]], NULL, NULL)
+    fit$warnings <- strsplit(text, "\n")[[1]]
   }
   fit
 }

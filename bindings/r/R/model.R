@@ -157,8 +157,8 @@ capitalised <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text
 print_fields <- function(title, fields) {
   labels <- paste0("  ", format(names(fields)), "  ")
   indent <- strrep(" ", nchar(labels[1]))
-  wrap <- function(label, text) strwrap(text, getOption("width") - nchar(indent), initial = label, prefix = indent)
-  writeLines(c(title, unlist(Map(wrap, labels, fields))))
+  lines <- lapply(fields, strwrap, width = getOption("width") - nchar(indent))
+  writeLines(c(title, paste0(labels, vapply(lines, paste, "", collapse = paste0("\n", indent)))))
 }
 
 #' @export

@@ -68,7 +68,7 @@ test_that("draws convert to posterior and coda", {
   expect_equal(coef(fit)[3:4], c("recovery[(Intercept)]" = -1, reporting = median(draws$reporting)))
 })
 
-test_that("a short run warns, and counts its chains from 1", {
+test_that("a stuck chain gives a warning", {
   texts <- capture_warnings(pmmh(
     small_model(),
     small_counts,
@@ -79,7 +79,7 @@ test_that("a short run warns, and counts its chains from 1", {
     random_walk_sd = 1e3,
     seed = 1
   ))
-  expect_match(texts, "hain 1 ", all = FALSE)
+  expect_match(texts, "Stuck", all = FALSE)
 })
 
 test_that("a grid is the likelihood at each point", {
