@@ -2,7 +2,7 @@
 
 use super::{FilterOptions, Method};
 use crate::model::{Compartments, Model, Observations};
-use crate::twist::{Bif, Fit, Form, ProductTwist, Twist};
+use crate::twist::Bif;
 use crate::{Monitor, Result};
 
 pub fn bif_of_method(
@@ -20,12 +20,5 @@ pub fn bif_of_method(
         }
         Method::Controlled | Method::ApproximateControlled => Bif::mean_field(model, observations, monitor).map(Some),
         _ => Ok(None),
-    }
-}
-
-impl Bif {
-    /// The agent-level twist, which [`Method::Auto`] uses.
-    pub fn agent_level(model: &Model, observations: &Observations, _seed: u64, _monitor: &mut Monitor) -> Result<Self> {
-        Ok(Self::new(Twist::NextReport, Fit::FellBack, model, observations, Form::Product(ProductTwist::default())))
     }
 }

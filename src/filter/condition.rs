@@ -1,6 +1,6 @@
 //! One step of conditioning, for a simulator that keeps its own loop.
 
-use crate::base::{check, limits, memory};
+use crate::base::{check, limits, memory, random::child_seed};
 use crate::dist::simd::{LANES, Lanes};
 use crate::kernel::{Batch, CountWeights, Kernel, LaneChance};
 use crate::model::Reporting;
@@ -28,6 +28,30 @@ pub fn condition(
     reporting: &Reporting,
     rng: &mut Stream,
 ) -> Result<Conditioned> {
+    let (mut kernel, weights) = prepare(probabilities, carried, count, reporting)?;
+    let batch = Batch { live: 1, carried: [carried; LANES] };
+    let log_likelihood = sample(&mut kernel, probabilities, &weights, batch, rng.next_u64())?;
+    let chosen = kernel.chosen().iter().map(|lanes| lanes & 1 == 1 && log_likelihood > f64::NEG_INFINITY);
+    Ok(Conditioned { log_likelihood, agents: memory::collected("the agents", chosen)? })
+}
+
+/// For the benchmarks, and no part of the stable interface: conditions `repeats` full batches on an exact `count`,
+/// and returns the multiply-adds of their trees.
+#[doc(hidden)]
+pub fn kernel_work(probabilities: &[f64], count: usize, repeats: usize) -> Result<u64> {
+    let (mut kernel, weights) = prepare(probabilities, 0, count, &Reporting::binomial(1.0))?;
+    for seed in 0..repeats as u64 {
+        sample(&mut kernel, probabilities, &weights, Batch { live: u8::MAX, carried: [0; LANES] }, seed)?;
+    }
+    Ok(kernel.multiply_adds() as u64 * repeats as u64)
+}
+
+fn prepare(
+    probabilities: &[f64],
+    carried: usize,
+    count: usize,
+    reporting: &Reporting,
+) -> Result<(Kernel, CountWeights)> {
     let agents = probabilities.len();
     check::size("the number of probabilities", agents, limits::AGENTS)?;
     check::each("probabilities", probabilities, check::probability)?;
@@ -39,12 +63,13 @@ pub fn condition(
         law.add_log_densities(count, carried, logs, &[]);
         Ok(())
     })?;
-    let mut kernel = Kernel::new(agents)?;
+    Ok((Kernel::new(agents)?, weights))
+}
+
+/// The first lane's log-likelihood.
+fn sample(kernel: &mut Kernel, probabilities: &[f64], weights: &CountWeights, batch: Batch, seed: u64) -> Result<f64> {
     for (chance, &yes) in kernel.chances_mut().iter_mut().zip(probabilities) {
         *chance = LaneChance { yes: Lanes([yes; LANES]), no: Lanes([1.0 - yes; LANES]) };
     }
-    let batch = Batch { live: 1, carried: [carried; LANES] };
-    let log_likelihood = kernel.sample_seeded(&weights, batch, &[rng.next_u64(); LANES])?.0[0];
-    let chosen = kernel.chosen().iter().map(|lanes| lanes & 1 == 1 && log_likelihood > f64::NEG_INFINITY);
-    Ok(Conditioned { log_likelihood, agents: memory::collected("the agents", chosen)? })
+    Ok(kernel.sample_seeded(weights, batch, &std::array::from_fn(|lane| child_seed(seed, lane as u64)))?.0[0])
 }

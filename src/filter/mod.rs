@@ -15,6 +15,7 @@ mod genealogy;
 mod lanes;
 mod options;
 mod particle_proposal;
+mod pilot;
 mod proposal;
 mod resampling;
 mod results;
@@ -24,7 +25,7 @@ mod target;
 mod tuning;
 mod weights;
 
-pub use condition::{Conditioned, condition};
+pub use condition::{Conditioned, condition, kernel_work};
 pub use diagnostics::{Diagnostics, ZeroLikelihood, ZeroReason};
 pub use options::{FilterOptions, Method, Resampling};
 pub use tuning::choose_particles;

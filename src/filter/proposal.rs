@@ -9,7 +9,7 @@ use super::target::Target;
 use super::{Filter, Method};
 use crate::base::random::child_seed;
 use crate::base::team::Team;
-use crate::dist::simd::LANES;
+use crate::dist::simd::{LANES, per_lane};
 use crate::kernel::Batch;
 use crate::twist::{Bif, Form};
 use crate::{Monitor, Result};
@@ -56,7 +56,7 @@ impl Task<'_> {
 #[inline(always)]
 pub fn batch_of(moves: &[Move]) -> Batch {
     let live = moves.iter().enumerate().fold(0, |live, (lane, particle)| live | u8::from(particle.live) << lane);
-    Batch { live, carried: std::array::from_fn(|lane| moves.get(lane).unwrap_or(&moves[0]).count) }
+    Batch { live, carried: per_lane(|lane| moves.get(lane).unwrap_or(&moves[0]).count) }
 }
 
 /// One thread's memory. Each part is made when it is first needed.

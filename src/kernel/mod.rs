@@ -65,6 +65,11 @@ impl Kernel {
         &self.chosen[..self.agents]
     }
 
+    /// Those of the last tree, in all lanes.
+    pub fn multiply_adds(&self) -> usize {
+        LANES * self.tree.multiply_adds()
+    }
+
     /// [`sample`](Self::sample) for callers that are not compiled for an instruction set.
     pub fn sample_seeded(&mut self, weights: &CountWeights, batch: Batch, seeds: &[u64; LANES]) -> Result<Lanes> {
         dispatch!(|simd| self.sample(simd, weights, batch, &mut LaneStreams::new(simd, seeds)))

@@ -4,7 +4,7 @@
 
 use super::{Batch, CountWeights, LaneChance};
 use crate::base::math;
-use crate::dist::simd::{LANES, Lanes, LogProduct, Simd, Vector};
+use crate::dist::simd::{LANES, Lanes, LogProduct, Simd, Vector, per_lane};
 
 /// Keeps e^θ times any chance in range.
 const LARGEST_STEP: f64 = 50.0;
@@ -22,7 +22,7 @@ pub struct Tilt {
 #[inline(always)]
 pub fn centre<S: Simd>(simd: S, chances: &mut [LaneChance], weights: &CountWeights, batch: &mut Batch) -> Tilt {
     let support = weights.support();
-    let mut lanes: [LaneView; LANES] = std::array::from_fn(|lane| {
+    let mut lanes: [LaneView; LANES] = per_lane(|lane| {
         let carried = batch.carried[lane] as i64;
         let (lowest, highest) = (support.start as i64 - carried, support.end as i64 - 1 - carried);
         LaneView { weights, carried, exponent: 0.0, lowest: lowest.max(0), highest: highest.min(chances.len() as i64) }

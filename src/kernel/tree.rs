@@ -40,6 +40,15 @@ impl Tree {
         (root.first, &self.cells[root.start..][..root.length])
     }
 
+    /// The multiply-adds and multiplications per lane in the last build.
+    pub fn multiply_adds(&self) -> usize {
+        let of_node = |(index, node): (usize, &Node)| match node.leaves {
+            1 => LEAF * (LEAF + 1),
+            _ => self.children(index).0.length * self.children(index).1.length,
+        };
+        self.nodes.iter().enumerate().map(of_node).sum()
+    }
+
     #[inline(always)]
     fn children(&self, parent: usize) -> (Node, Node) {
         let right = self.nodes[parent - 1];

@@ -78,6 +78,22 @@ impl Network {
         Ok(network)
     }
 
+    pub(crate) fn degree(&self, agent: usize) -> usize {
+        self.starts[agent + 1] - self.starts[agent]
+    }
+
+    /// [`contacts_of`](Self::contacts_of) for inner loops.
+    #[inline(always)]
+    pub(crate) fn for_contacts_of(&self, agent: usize, mut visit: impl FnMut(usize, f64)) {
+        let arcs = self.starts[agent]..self.starts[agent + 1];
+        let sources = self.sources[arcs.clone()].iter().map(|&source| source as usize);
+        if self.weights.is_empty() {
+            sources.for_each(|source| visit(source, 1.0));
+        } else {
+            sources.zip(&self.weights[arcs]).for_each(|(source, &weight)| visit(source, weight));
+        }
+    }
+
     /// The agents that can infect `agent`, with the weights.
     pub(crate) fn contacts_of(&self, agent: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let weight = |arc: usize| self.weights.get(arc).copied().unwrap_or(1.0);

@@ -1,6 +1,6 @@
 //! The data: reported counts and tests of single agents.
 
-use super::{INFECTIOUS, Model};
+use super::{INFECTIOUS, Model, SUSCEPTIBLE};
 use crate::Result;
 use crate::base::{check, error::ensure, limits, memory, saved};
 use serde::{Deserialize, Serialize};
@@ -94,6 +94,13 @@ impl Observations {
     pub fn tests_at(&self, time: usize) -> &[AgentTest] {
         let before = |time: usize| self.tests.partition_point(|test| test.time < time);
         &self.tests[before(time)..before(time.saturating_add(1))]
+    }
+
+    /// The last time whose data cannot arise unless someone is or has just been infectious.
+    pub(crate) fn last_sure_infection(&self) -> Option<usize> {
+        let reported = self.reports.iter().rposition(|report| report.count().is_some_and(|count| count > 0));
+        let tested = self.tests.iter().rfind(|test| test.likelihood(SUSCEPTIBLE) == 0.0);
+        reported.max(tested.map(|test| test.time))
     }
 
     /// Adds the next time point, or changes nothing.

@@ -1,11 +1,15 @@
 //! The part of a twist that depends on the count alone.
 
+use crate::dist::simd::{LANES, Lanes, Simd, dispatch};
 use serde::{Deserialize, Serialize};
 
 /// Far beyond any log-likelihood, and far from overflow.
 const LARGEST_VALUE: f64 = 1e15;
 /// The drop per count across a hole in a table: the whole range of a double.
 const STEEPEST: f64 = 700.0;
+
+/// The future never pins a count down more sharply than this.
+const SHARPEST_BEND: f64 = 10.0;
 
 /// A logarithm as a function of the total count. It is finite on an interval.
 #[derive(Default, Serialize, Deserialize)]
@@ -14,6 +18,9 @@ pub enum Curve {
     Flat,
     /// One value per total from 0. The last holds beyond.
     Table(Vec<f64>),
+    /// Has `slope` and the curvature −`bend` at `centre`, and the shape of a Poisson log-likelihood around it: a
+    /// parabola's tails would give heavy-tailed weights.
+    Peak { centre: f64, slope: f64, bend: f64, vanishes_at_zero: bool },
 }
 
 impl Curve {
@@ -27,6 +34,14 @@ impl Curve {
         Self::Table(logs)
     }
 
+    pub fn peak(centre: f64, slope: f64, bend: f64, vanishes_at_zero: bool) -> Self {
+        let bend = if bend > 0.0 { bend.min(SHARPEST_BEND) } else { 0.0 };
+        if slope == 0.0 && bend == 0.0 && !vanishes_at_zero {
+            return Self::Flat;
+        }
+        Self::Peak { centre, slope, bend, vanishes_at_zero }
+    }
+
     pub fn is_flat(&self) -> bool {
         matches!(self, Self::Flat)
     }
@@ -34,6 +49,21 @@ impl Curve {
     pub(super) fn fill(&self, first: usize, logs: &mut [f64]) {
         match self {
             Self::Flat => logs.fill(0.0),
+            &Self::Peak { centre, slope, bend, vanishes_at_zero } => {
+                let width = centre + 1.0;
+                dispatch!(|simd| {
+                    let mut gap = simd.load(Lanes::from_fn(|lane| (first + lane) as f64)) - centre;
+                    for logs in logs.chunks_mut(LANES) {
+                        let relative = gap * (1.0 / width);
+                        let values = ((relative + 1.0).ln() - relative) * (bend * width * width) + gap * slope;
+                        logs.iter_mut().zip(values.lanes.0).for_each(|(log, value)| *log = value);
+                        gap = gap + LANES as f64;
+                    }
+                });
+                if vanishes_at_zero && first == 0 {
+                    logs[0] = f64::NEG_INFINITY;
+                }
+            }
             Self::Table(table) => (first..).zip(logs).for_each(|(total, log)| *log = table[total.min(table.len() - 1)]),
         }
     }
@@ -41,6 +71,9 @@ impl Curve {
     pub(super) fn is_sound(&self) -> bool {
         match self {
             Self::Flat => true,
+            Self::Peak { centre, slope, bend, .. } => {
+                (0.0..1e14).contains(centre) && slope.abs() < STEEPEST && (0.0..=SHARPEST_BEND).contains(bend)
+            }
             Self::Table(table) => {
                 !table.is_empty() && support(table).is_none_or(|all| table[all].iter().all(|x| x.abs() < LARGEST_VALUE))
             }

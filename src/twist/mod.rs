@@ -2,6 +2,7 @@
 //!
 //! A filter steers its particles by one. Any BIF gives an unbiased likelihood; a good one gives a small variance.
 
+pub(crate) mod agent_level;
 mod curve;
 mod product;
 pub(crate) mod tables;

@@ -31,8 +31,14 @@ impl Lanes {
 
     #[inline(always)]
     pub fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
-        Self(std::array::from_fn(value))
+        Self(per_lane(value))
     }
+}
+
+/// `std::array::from_fn`, but sure to be inlined.
+#[inline(always)]
+pub fn per_lane<T>(mut value: impl FnMut(usize) -> T) -> [T; LANES] {
+    [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
 }
 
 /// The values of `blocks` as one slice.

@@ -1,13 +1,13 @@
 //! Plain arrays, which the compiler maps to SSE2 or NEON.
 
-use super::{LANES, Lanes, Simd};
+use super::{LANES, Lanes, Simd, per_lane};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
 
 #[inline(always)]
 fn zip<T>(a: Lanes, b: Lanes, operation: impl Fn(f64, f64) -> T) -> [T; LANES] {
-    std::array::from_fn(|lane| operation(a.0[lane], b.0[lane]))
+    per_lane(|lane| operation(a.0[lane], b.0[lane]))
 }
 
 #[inline(always)]
@@ -68,7 +68,7 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn both(self, a: Self::Mask, b: Self::Mask) -> Self::Mask {
-        std::array::from_fn(|lane| a[lane] & b[lane])
+        per_lane(|lane| a[lane] & b[lane])
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Arithmetic on eight lanes, with ordinary operators.
 
-use super::{LANES, Lanes, Simd};
+use super::{LANES, Lanes, Simd, per_lane};
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 /// Eight lanes in registers.
@@ -121,7 +121,7 @@ impl<S: Simd> Vector<S> {
     #[inline(always)]
     pub fn whole_numbers(self) -> [usize; LANES] {
         let bits: [u64; LANES] = bytemuck::cast((self + (1u64 << 52) as f64).lanes);
-        std::array::from_fn(|lane| bits[lane] as u32 as usize)
+        per_lane(|lane| bits[lane] as u32 as usize)
     }
 
     /// The sum of the lanes.

@@ -21,6 +21,12 @@ impl Exposures {
         *self.each.get(agent).unwrap_or(&self.shared)
     }
 
+    /// The part that comes through networks and groups.
+    #[inline(always)]
+    pub fn local<S: Simd>(&self, simd: S, agent: usize) -> Lanes {
+        simd.sub(self.of(agent), self.shared)
+    }
+
     /// For the step into `time`. `infectious` has each agent's lanes.
     #[inline(always)]
     pub fn update<S: Simd>(&mut self, simd: S, model: BuiltIn, time: usize, infectious: &[u8]) -> Result<()> {

@@ -7,16 +7,16 @@ mod agent_step;
 mod exposure;
 
 pub use agent_step::AgentStep;
+pub use exposure::Exposures;
 
 use super::cohort::lane_counts;
 use super::proposal::{Move, Task, batch_of};
 use super::target::Target;
 use crate::Result;
 use crate::base::memory;
-use crate::dist::simd::{LANES, LaneStreams, Lanes, LogProduct, Simd, Vector, dispatch, outline};
+use crate::dist::simd::{LANES, LaneStreams, Lanes, LogProduct, Simd, Vector, dispatch, outline, per_lane};
 use crate::kernel::{Kernel, LaneChance};
 use crate::model::{BuiltIn, Compartments, Counted, Model, Transmission};
-use exposure::Exposures;
 
 pub struct LaneWorkspace {
     kernel: Kernel,
@@ -96,7 +96,7 @@ impl<'a> LaneProposal<'a> {
         let bytes = self.agents.len() << usize::from(self.has_two_planes());
         dispatch!(|simd| {
             for first in (0..task.moves.len()).step_by(LANES) {
-                let mut streams = LaneStreams::new(simd, &std::array::from_fn(|lane| task.seed_of(first + lane)));
+                let mut streams = LaneStreams::new(simd, &per_lane(|lane| task.seed_of(first + lane)));
                 let (start, end) = (first / LANES * bytes, task.moves.len().min(first + LANES));
                 let (previous, next) = (&task.previous[start..][..bytes], &mut task.next[start..][..bytes]);
                 self.move_batch(simd, previous, next, &mut task.moves[first..end], &mut streams, workspace)?;

@@ -1,0 +1,53 @@
+//! A number for each time, state and agent, with eight agents to a block.
+
+use crate::Result;
+use crate::base::memory;
+use crate::dist::simd::{LANES, Lanes};
+
+pub struct Field {
+    times: Vec<Vec<Lanes>>,
+}
+
+impl Field {
+    pub fn new(times: usize, rows: usize, agents: usize, value: f64) -> Result<Self> {
+        let blocks = agents.div_ceil(LANES);
+        let mut field = Self { times: memory::with_capacity("the twist", times)? };
+        for _ in 0..times {
+            field.times.push(memory::filled("the twist", rows * blocks, Lanes([value; LANES]))?);
+        }
+        Ok(field)
+    }
+
+    /// Each row of one time.
+    #[inline(always)]
+    pub fn at(&self, time: usize) -> &[Lanes] {
+        &self.times[time]
+    }
+
+    #[inline(always)]
+    pub fn at_mut(&mut self, time: usize) -> &mut [Lanes] {
+        &mut self.times[time]
+    }
+
+    /// Hands over the rows time by time, so that their memory is freed as they are used.
+    pub fn into_times(self) -> impl Iterator<Item = Vec<Lanes>> {
+        self.times.into_iter()
+    }
+}
+
+#[inline(always)]
+pub fn row(rows: &[Lanes], blocks: usize, index: usize) -> &[Lanes] {
+    &rows[index * blocks..][..blocks]
+}
+
+#[inline(always)]
+pub fn row_mut(rows: &mut [Lanes], blocks: usize, index: usize) -> &mut [Lanes] {
+    &mut rows[index * blocks..][..blocks]
+}
+
+/// One value per agent, and zeros after the last.
+pub fn in_blocks(values: impl ExactSizeIterator<Item = f64>) -> Result<Vec<Lanes>> {
+    let mut blocks = memory::filled("the twist", values.len().div_ceil(LANES), Lanes::ZERO)?;
+    crate::dist::simd::flat_mut(&mut blocks).iter_mut().zip(values).for_each(|(cell, value)| *cell = value);
+    Ok(blocks)
+}

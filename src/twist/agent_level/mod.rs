@@ -1,0 +1,72 @@
+//! Fits the agent-level twist by sweeps over a mean-field model of unequal agents.
+//!
+//! The fit looks for the path of per-agent marginals that best explains the data. A backward sweep finds how the
+//! likelihood of the later data depends on each agent's state around that path, and how it curves in the totals.
+//! A forward sweep pushes the marginals through the dynamics tilted by that. With the curvature, the pair is a
+//! Newton step for the whole series, which is why a few suffice.
+
+mod centre;
+mod export;
+mod field;
+mod flows;
+mod mixing;
+mod report;
+mod sweeps;
+mod totals;
+
+pub use mixing::ContactSample;
+
+use super::ProductTwist;
+use crate::base::{limits, memory};
+use crate::dist::simd::{LANES, Lanes, dispatch};
+use crate::model::{BuiltIn, Model, Observations};
+use crate::{Monitor, Result};
+use sweeps::Sweeper;
+
+const MOST_SWEEPS: usize = 24;
+/// The fit has settled when a sweep moves the path by less than this, in squared units of its own noise.
+const SETTLED: f64 = 0.02;
+const LEAST_DAMPING: f64 = 0.15;
+
+/// How the sweeps ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Settled,
+    SettledWithDamping,
+    Unsettled,
+}
+
+/// Whether the fit's tables are within the limit and the machine's memory.
+pub fn fits_in_memory(model: &Model, times: usize) -> bool {
+    let blocks = model.agents().div_ceil(LANES);
+    let bytes = memory::cells(&[times, blocks, 2 * model.states() - 1, size_of::<Lanes>()]);
+    bytes as u64 <= limits::TABLE_BYTES && memory::ensure_available("the twist", bytes).is_ok()
+}
+
+/// `contacts` has one entry per time point, or none if the mean field needs no correction for clustering.
+pub fn fit(
+    model: &Model,
+    built_in: BuiltIn,
+    observations: &Observations,
+    contacts: &[ContactSample],
+    monitor: &mut Monitor,
+) -> Result<(ProductTwist, Outcome)> {
+    let mut sweeper = Sweeper::new(model, built_in, observations, contacts)?;
+    dispatch!(|simd| sweeper.forward(simd, 1.0, monitor))?;
+    let (mut damping, mut last_change) = (1.0, f64::INFINITY);
+    let mut outcome = Outcome::Unsettled;
+    for sweep in 0..MOST_SWEEPS {
+        monitor.update(sweep, MOST_SWEEPS)?;
+        dispatch!(|simd| sweeper.backward(simd, monitor))?;
+        let change = dispatch!(|simd| sweeper.forward(simd, damping, monitor))?;
+        if change < SETTLED {
+            outcome = if damping == 1.0 { Outcome::Settled } else { Outcome::SettledWithDamping };
+            break;
+        }
+        if change > 0.8 * last_change {
+            damping = (0.6 * damping).max(LEAST_DAMPING);
+        }
+        last_change = change;
+    }
+    Ok((sweeper.into_twist(monitor)?, outcome))
+}
