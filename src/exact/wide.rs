@@ -76,18 +76,20 @@ impl Wide {
         if gap == 0.0 { ratio } else { libm::ldexp(ratio, 256 * gap.clamp(-8.0, 8.0) as i32) }
     }
 
-    /// An index drawn in proportion to `weights`, unless all are zero.
+    /// An index drawn in proportion to `weights`, unless all are zero. A forced choice uses no random number.
     pub fn choose(weights: &[Self], rng: &mut Stream) -> Option<usize> {
-        let total: Self = weights.iter().copied().sum();
-        let (mut rest, mut chosen) = (rng.random::<f64>(), None);
-        for (index, weight) in weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
-            chosen = Some(index);
-            rest -= weight.share_of(total);
-            if rest < 0.0 {
-                break;
-            }
+        let mut options = weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero());
+        let (last, _) = options.next_back()?;
+        let mut options = options.peekable();
+        if options.peek().is_none() {
+            return Some(last);
         }
-        chosen
+        let (total, mut rest) = (weights.iter().copied().sum(), rng.random::<f64>());
+        let chosen = options.find(|(_, weight)| {
+            rest -= weight.share_of(total);
+            rest < 0.0
+        });
+        Some(chosen.map_or(last, |(index, _)| index))
     }
 }
 

@@ -1,18 +1,43 @@
 //! A trajectory for a chain to start from.
 
-use crate::base::random;
-use crate::exact::ForwardBackward;
+use crate::base::{check, limits, random};
+use crate::exact::{ForwardBackward, impossible};
+use crate::filter::{Filter, FilterOptions, Method, ZeroReason};
 use crate::model::{Model, Observations, Trajectory};
-use crate::{Monitor, Result};
+use crate::{Error, Monitor, Result};
 
-/// Finds a trajectory of positive probability given the data.
+/// The filters to try. Each has a twist of its own fitted.
+const PARTICLES: [usize; 4] = [8, 64, 512, 4096];
+
+/// Finds a trajectory of positive probability given the data, roughly a draw from the posterior.
+///
+/// It runs the default filter with more and more particles, and then forward-backward if the population is small.
+/// Data that are shown to be impossible give [`Error::Invalid`], and a search in vain gives [`Error::Limit`].
 pub fn find_trajectory(
     model: &Model,
     observations: &Observations,
     seed: u64,
     monitor: &mut Monitor,
 ) -> Result<Trajectory> {
-    let mut rng = random::stream(random::child_seed(seed, 0));
-    let exact = ForwardBackward::new(model, observations, monitor)?;
-    Ok(exact.sample_trajectories(1, &mut rng, monitor)?.swap_remove(0))
+    check::size("the number of time points", observations.times(), limits::TIME_POINTS)?;
+    let (mut rng, mut furthest) = (random::stream(random::child_seed(seed, 0)), 0);
+    for particles in PARTICLES {
+        let mut options = FilterOptions::new(Method::Auto, particles, random::child_seed(seed, particles as u64));
+        options.keep_history = true;
+        let mut filter = Filter::new(model, observations, &options, monitor)?;
+        filter.run(monitor)?;
+        match filter.diagnostics().zero {
+            None => return Ok(filter.sample_trajectories(1, &mut rng, monitor)?.swap_remove(0)),
+            Some(zero) if zero.reason == ZeroReason::Impossible => return Err(impossible(zero.time)),
+            Some(zero) => furthest = furthest.max(zero.time),
+        }
+    }
+    match ForwardBackward::new(model, observations, monitor) {
+        Err(Error::Limit(_)) => Err(Error::Limit(format!(
+            "no trajectory was found: up to {} particles could not explain the data at time {furthest}, which may be \
+             impossible at these parameters",
+            PARTICLES[PARTICLES.len() - 1]
+        ))),
+        exact => Ok(exact?.sample_trajectories(1, &mut rng, monitor)?.swap_remove(0)),
+    }
 }
