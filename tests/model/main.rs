@@ -5,4 +5,9 @@ mod enumeration;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod bad_input;
+mod contacts;
+mod laws;
 mod oracle;
+mod parameters;
+mod simulate;

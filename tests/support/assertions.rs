@@ -5,6 +5,7 @@
 
 use epismc::Error;
 use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The bias that every assertion catches.
 const BIAS: f64 = 0.02;
@@ -123,4 +124,17 @@ pub fn assert_error<T>(result: epismc::Result<T>, kind: fn(String) -> Error, wor
     let message = error.to_string();
     assert_eq!(error, kind(message.clone()));
     assert!(words.iter().all(|word| message.contains(word.as_ref())), "{message:?} lacks some of {words:?}");
+}
+
+/// Runs `check` on every named case, so that one failure does not hide the next.
+#[track_caller]
+pub fn check_each<T>(cases: impl IntoIterator<Item = (impl AsRef<str>, T)>, check: impl Fn(&str, &T)) {
+    let (mut checked, mut failed) = (0, Vec::new());
+    for (name, case) in cases {
+        checked += 1;
+        if catch_unwind(AssertUnwindSafe(|| check(name.as_ref(), &case))).is_err() {
+            failed.push(name.as_ref().to_owned());
+        }
+    }
+    assert!(checked > 0 && failed.is_empty(), "{} of {checked} cases failed: {failed:?}", failed.len());
 }

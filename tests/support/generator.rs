@@ -70,6 +70,23 @@ pub fn mixed_scenario(seed: u64) -> (Scenario, Vec<Feature>) {
     (random_scenario(COMPARTMENTS[seed as usize % 3], &features, seed), features)
 }
 
+/// Each feature alone, and none, with a name for messages.
+pub fn feature_cases(compartments: Compartments) -> Vec<(String, Scenario)> {
+    let choices = std::iter::once(&[][..]).chain(Feature::ALL.chunks(1));
+    let case =
+        |(seed, features)| (format!("{compartments} {features:?}"), random_scenario(compartments, features, seed));
+    (0..).zip(choices).map(case).collect()
+}
+
+/// Random combinations, with a name for messages.
+pub fn mixed_cases(seeds: Range<u64>) -> Vec<(String, Scenario)> {
+    let case = |seed| {
+        let (scenario, features) = mixed_scenario(seed);
+        (format!("mixed_scenario({seed}): {} {features:?}", scenario.compartments), scenario)
+    };
+    seeds.map(case).collect()
+}
+
 /// A model of any size, with just these features.
 pub fn sized_scenario(
     compartments: Compartments,

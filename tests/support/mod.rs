@@ -4,12 +4,16 @@
 #![allow(dead_code, unused_imports)]
 
 mod assertions;
+mod extremes;
 mod generator;
 mod laws;
 mod scenario;
 
-pub use assertions::{assert_close, assert_error, assert_marginals, assert_unbiased, assert_weighted_marginals};
-pub use generator::{Feature, mixed_scenario, random_scenario, sized_scenario};
+pub use assertions::{
+    assert_close, assert_error, assert_marginals, assert_unbiased, assert_weighted_marginals, check_each,
+};
+pub use extremes::{edge_cases, extreme_cases, impossible_cases};
+pub use generator::{Feature, feature_cases, mixed_cases, mixed_scenario, random_scenario, sized_scenario};
 pub use scenario::{PlainContacts, PlainLayer, Scenario};
 
 use epismc::Monitor;
