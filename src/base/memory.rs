@@ -39,6 +39,12 @@ pub fn filled<T: Clone>(what: &str, length: usize, value: T) -> Result<Vec<T>> {
     Ok(values)
 }
 
+pub fn resize<T: Clone>(what: &str, values: &mut Vec<T>, length: usize, value: T) -> Result<()> {
+    reserve(what, values, length.saturating_sub(values.len()))?;
+    values.resize(length, value);
+    Ok(())
+}
+
 pub fn collected<T>(what: &str, items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     let mut values = with_capacity(what, items.len())?;
     values.extend(items);

@@ -66,8 +66,8 @@ impl Unpacked {
     /// Calls the dynamics once for the whole task, and multiplies in the tests that the draw follows.
     pub fn load(&mut self, target: &Target, task: &mut Task) -> Result<()> {
         let (particles, model) = (task.moves.len(), target.model);
-        resize(&mut self.previous, particles * self.agents)?;
-        resize(&mut self.probabilities, particles * self.cells)?;
+        memory::resize("the particles", &mut self.previous, particles * self.agents, 0)?;
+        memory::resize("probabilities", &mut self.probabilities, particles * self.cells, 0.0)?;
         let bytes = cohort::Cohort::bytes_for(model, 1);
         for (index, states) in self.previous.chunks_exact_mut(self.agents).enumerate() {
             cohort::unpack(&task.previous[index / LANES * bytes..][..bytes], index % LANES, states);
@@ -109,12 +109,6 @@ impl Unpacked {
         let moves = self.previous(index).iter().zip(next);
         task.moves[index].count += moves.filter(|&(&previous, &next)| counted.counts(previous, next)).count();
     }
-}
-
-fn resize<T: Clone + Default>(values: &mut Vec<T>, length: usize) -> Result<()> {
-    memory::reserve("a batch of particles", values, length.saturating_sub(values.len()))?;
-    values.resize(length, T::default());
-    Ok(())
 }
 
 /// One thread's memory for a [`ParticleProposal`].

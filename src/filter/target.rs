@@ -81,8 +81,7 @@ impl TargetTables {
 
         self.curve.clear();
         if let Some(step) = future.filter(|step| !step.curve.is_flat()) {
-            memory::reserve("the twist", &mut self.curve, totals.len())?;
-            self.curve.resize(totals.len(), 0.0);
+            memory::resize("the twist", &mut self.curve, totals.len(), 0.0)?;
             step.fill_curve(first, &mut self.curve, own_twist);
         }
         let counts = report.count().is_some() || !self.curve.is_empty();

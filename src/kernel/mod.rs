@@ -10,6 +10,7 @@ mod tilt;
 mod tree;
 mod weights;
 
+pub use convolution::convolve;
 pub use weights::CountWeights;
 
 use crate::Result;
@@ -91,8 +92,7 @@ impl Kernel {
         outline!(simd, self.tree.build(simd, &self.chances, batch.live))?;
         let uniform = streams.uniform().lanes;
         let (log_mass, counts) = outline!(simd, self.draw_count(simd, weights, &batch, tilt.exponent, uniform))?;
-        let live = simd.bits(simd.splat(f64::NEG_INFINITY).less(simd.load(log_mass)));
-        outline!(simd, self.tree.descend(simd, counts, live, &self.chances, streams, &mut self.chosen));
+        outline!(simd, self.tree.descend(simd, counts, &self.chances, streams, &mut self.chosen));
         Ok(simd.add(log_mass, tilt.log_scale))
     }
 
@@ -147,13 +147,7 @@ impl Kernel {
 /// Makes `cells` at least `length` long. After the first few batches this allocates nothing.
 #[inline(always)]
 fn grow(cells: &mut Vec<Lanes>, length: usize) -> Result<()> {
-    #[cold]
-    fn extend(cells: &mut Vec<Lanes>, length: usize) -> Result<()> {
-        memory::reserve("the count kernel", cells, length - cells.len())?;
-        cells.resize(length, Lanes::ZERO);
-        Ok(())
-    }
-    if cells.len() < length { extend(cells, length) } else { Ok(()) }
+    if cells.len() < length { memory::resize("the count kernel", cells, length, Lanes::ZERO) } else { Ok(()) }
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use super::leaf::{self, LEAF};
 use super::{LaneChance, grow};
 use crate::Result;
 use crate::base::memory;
-use crate::dist::simd::{LANES, LaneStreams, Lanes, Simd, Vector, flat, outline};
+use crate::dist::simd::{LANES, LaneStreams, Lanes, Simd, Vector, flat, outline, per_lane};
 
 /// Counts less probable than this in every lane are dropped. A node of n agents then keeps O(√n) cells.
 pub const NEGLIGIBLE: f64 = 1e-13;
@@ -24,13 +24,15 @@ struct Node {
 pub struct Tree {
     nodes: Vec<Node>,
     cells: Vec<Lanes>,
+    /// Room for a split.
+    reversed: Vec<Lanes>,
 }
 
 impl Tree {
     pub fn new(leaves: usize) -> Result<Self> {
         let mut nodes = memory::with_capacity("the count kernel", 2 * leaves - 1)?;
         lay_out(leaves, &mut nodes);
-        Ok(Self { nodes, cells: Vec::new() })
+        Ok(Self { nodes, cells: Vec::new(), reversed: Vec::new() })
     }
 
     /// The lowest count kept, and the probabilities from it on.
@@ -73,6 +75,7 @@ impl Tree {
                 let (short, long) = if left.length < right.length { (left, right) } else { (right, left) };
                 (first, length) = (left.first + right.first, left.length + right.length - 1);
                 grow(&mut self.cells, used + length)?;
+                grow(&mut self.reversed, 2 * length)?;
                 let (done, free) = self.cells.split_at_mut(used);
                 let (short, long) = (&done[short.start..][..short.length], &done[long.start..][..long.length]);
                 outline!(simd, convolve(simd, short, long, &mut free[..length]));
@@ -92,13 +95,12 @@ impl Tree {
         Ok(())
     }
 
-    /// Draws which agents make up `counts`, in the live lanes.
+    /// Draws which agents make up `counts`.
     #[inline(always)]
     pub fn descend<S: Simd>(
-        &self,
+        &mut self,
         simd: S,
         counts: Lanes,
-        live: u8,
         chances: &[LaneChance],
         streams: &mut LaneStreams<S>,
         chosen: &mut [u8],
@@ -108,16 +110,17 @@ impl Tree {
         // The counts of the subtrees still to visit. A tree within the limit on agents is less deep than this.
         let (mut pending, mut depth) = ([counts; 24], 1);
         let mut local = *streams;
-        for (index, node) in self.nodes.iter().enumerate().rev() {
+        for index in (0..self.nodes.len()).rev() {
+            let node = self.nodes[index];
             depth -= 1;
             let count = simd.load(pending[depth]);
-            let target = (local.uniform() * self.probability(node, count)).only(simd.mask(live));
+            let target = local.uniform() * self.probability(&node, count);
             if node.leaves == 1 {
                 next_leaf -= 1;
-                chosen[next_leaf] = leaf::choose(&leaves[next_leaf], count, target);
+                chosen[next_leaf] = outline!(simd, leaf::choose(&leaves[next_leaf], count, target));
             } else {
                 let (left, right) = self.children(index);
-                let in_right = self.split(&right, &left, count, target, live);
+                let in_right = outline!(simd, self.split(&right, &left, count, target));
                 (pending[depth], pending[depth + 1]) = ((count - in_right).lanes, in_right.lanes);
                 depth += 2;
             }
@@ -135,25 +138,30 @@ impl Tree {
 
     /// The part of `count` that falls in `one`, by inversion.
     #[inline(always)]
-    fn split<S: Simd>(&self, one: &Node, other: &Node, count: Vector<S>, mut target: Vector<S>, live: u8) -> Vector<S> {
+    fn split<S: Simd>(&mut self, one: &Node, other: &Node, count: Vector<S>, target: Vector<S>) -> Vector<S> {
         let simd = count.simd;
-        let (below, above) = (simd.splat(other.first as f64 - 1.0), simd.splat((other.first + other.length) as f64));
-        let mut candidate = simd.splat(one.first as f64);
-        let mut chosen = candidate;
-        for &probability in &self.cells[one.start..][..one.length] {
-            let open = simd.mask(live & !simd.bits(target.less(simd.splat(0.0))));
-            if simd.bits(open) == 0 {
-                break;
-            }
-            let rest = count - candidate;
-            let kept = simd.both(below.less(rest), rest.less(above));
-            let share = simd.load(probability) * self.probability(other, rest).only(kept);
-            // If rounding leaves the target unspent, the last possible split stands.
-            chosen = simd.select(simd.both(open, share.is_positive()), candidate, chosen);
-            target = target - share;
-            candidate = candidate + 1.0;
+        // Counted from the first cells of the two nodes, lane l pairs cell a of one with cell sums[l] − a of other.
+        let sums = (count - (one.first + other.first) as f64).clamp(0.0, (one.length + other.length - 2) as f64);
+        let whole = sums.whole_numbers();
+        let (least, most) = (whole.into_iter().fold(usize::MAX, usize::min), whole.into_iter().fold(0, usize::max));
+        let (start, end) = (least.saturating_sub(other.length - 1), one.length.min(most + 1));
+
+        // Reversed and padded with zeros, other is read forwards by every lane, with no checks in the loop.
+        let (cells, length) = (&self.cells[other.start..][..other.length], end - start);
+        let reversed = &mut self.reversed[..length + most - least];
+        for (index, cell) in reversed.iter_mut().enumerate() {
+            *cell = *cells.get((most - start).wrapping_sub(index)).unwrap_or(&Lanes::ZERO);
         }
-        chosen
+        let partners = per_lane(|lane| &reversed[most - whole[lane]..][..length]);
+        let (own, mut cumulative, mut passed) =
+            (&self.cells[one.start + start..][..length], simd.splat(0.0), simd.splat(0.0));
+        for index in 0..length {
+            let partner = simd.load(Lanes::from_fn(|lane| partners[lane][index].0[lane]));
+            cumulative = simd.load(own[index]).mul_add(partner, cumulative);
+            passed += simd.splat(1.0).only(target.less(cumulative));
+        }
+        // If rounding leaves the target unspent, the last split in range stands.
+        (end as f64 - passed.max(simd.splat(1.0))).min(sums) + one.first as f64
     }
 }
 

@@ -16,8 +16,7 @@ impl CountWeights {
     /// Sets log φ to what `fill` adds to zeros, one for each of `totals`.
     pub fn set(&mut self, totals: Range<usize>, fill: impl FnOnce(&mut [f64]) -> Result<()>) -> Result<()> {
         self.logs.clear();
-        memory::reserve("the weights of counts", &mut self.logs, totals.len())?;
-        self.logs.resize(totals.len(), 0.0);
+        memory::resize("the weights of counts", &mut self.logs, totals.len(), 0.0)?;
         fill(&mut self.logs)?;
         let start = self.logs.iter().position(|log| log.is_finite()).unwrap_or(0);
         let end = self.logs.iter().rposition(|log| log.is_finite()).map_or(0, |last| last + 1);

@@ -53,7 +53,9 @@ pub fn flat_mut(blocks: &mut [Lanes]) -> &mut [f64] {
 /// An instruction set. The `bit_` operations treat lanes as 64-bit integers.
 pub trait Simd: Copy {
     type Mask: Copy;
-    /// How many running sums of a convolution stay in registers.
+    /// As many lanes as one register holds.
+    type Register: Pod;
+    /// How many coefficients of a convolution, each with its running sum, the registers hold.
     const TAPS: usize;
 
     /// Runs `body`, which must be inlined, as a function of its own in this instruction set.
@@ -64,6 +66,7 @@ pub trait Simd: Copy {
     fn mul(self, a: Lanes, b: Lanes) -> Lanes;
     fn div(self, a: Lanes, b: Lanes) -> Lanes;
     fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes;
+    fn register_mul_add(self, a: Self::Register, b: Self::Register, c: Self::Register) -> Self::Register;
     /// `b` where either is NaN.
     fn min(self, a: Lanes, b: Lanes) -> Lanes;
     /// `b` where either is NaN.

@@ -15,6 +15,12 @@ fn zip_bits(a: Lanes, b: Lanes, operation: impl Fn(u64, u64) -> u64) -> Lanes {
     Lanes(zip(a, b, |a, b| f64::from_bits(operation(a.to_bits(), b.to_bits()))))
 }
 
+/// An x86 CPU on this path has no fused multiply-add, and emulating it is 20 times slower.
+#[inline(always)]
+fn mul_add(a: f64, b: f64, c: f64) -> f64 {
+    if cfg!(target_arch = "x86_64") { a * b + c } else { a.mul_add(b, c) }
+}
+
 macro_rules! lanewise {
     ($($name:ident: $zip:expr;)+) => {$(
         #[inline(always)]
@@ -26,7 +32,8 @@ macro_rules! lanewise {
 
 impl Simd for Portable {
     type Mask = [u64; LANES];
-    const TAPS: usize = 3;
+    type Register = [f64; 2];
+    const TAPS: usize = 7;
 
     #[inline(never)]
     fn outline<T>(self, body: impl FnOnce() -> T) -> T {
@@ -48,12 +55,12 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
-        // An x86 CPU on this path has no fused multiply-add, and emulating it is 20 times slower.
-        if cfg!(target_arch = "x86_64") {
-            self.add(self.mul(a, b), c)
-        } else {
-            Lanes::from_fn(|lane| a.0[lane].mul_add(b.0[lane], c.0[lane]))
-        }
+        Lanes::from_fn(|lane| mul_add(a.0[lane], b.0[lane], c.0[lane]))
+    }
+
+    #[inline(always)]
+    fn register_mul_add(self, a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> [f64; 2] {
+        [mul_add(a[0], b[0], c[0]), mul_add(a[1], b[1], c[1])]
     }
 
     #[inline(always)]

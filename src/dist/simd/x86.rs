@@ -4,7 +4,7 @@ use super::portable::WIDE_MASKS;
 use super::{Lanes, Simd};
 use bytemuck::cast;
 use pulp::x86::{V3, V4};
-use std::arch::x86_64::{__m128i, __m256d, _CMP_EQ_OQ, _CMP_LT_OQ};
+use std::arch::x86_64::{__m128i, __m256d, __m512d, _CMP_EQ_OQ, _CMP_LT_OQ};
 
 #[inline(always)]
 fn shift_count(by: u32) -> __m128i {
@@ -22,6 +22,7 @@ macro_rules! whole {
 
 impl Simd for V4 {
     type Mask = u8;
+    type Register = __m512d;
     const TAPS: usize = 12;
 
     #[inline(never)]
@@ -36,6 +37,11 @@ impl Simd for V4 {
     #[inline(always)]
     fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
         cast(self.avx512f._mm512_fmadd_pd(cast(a), cast(b), cast(c)))
+    }
+
+    #[inline(always)]
+    fn register_mul_add(self, a: __m512d, b: __m512d, c: __m512d) -> __m512d {
+        self.avx512f._mm512_fmadd_pd(a, b, c)
     }
 
     #[inline(always)]
@@ -101,7 +107,8 @@ macro_rules! halves {
 
 impl Simd for V3 {
     type Mask = Lanes;
-    const TAPS: usize = 6;
+    type Register = __m256d;
+    const TAPS: usize = 7;
 
     #[inline(never)]
     fn outline<T>(self, body: impl FnOnce() -> T) -> T {
@@ -115,6 +122,11 @@ impl Simd for V3 {
     #[inline(always)]
     fn mul_add(self, a: Lanes, b: Lanes, c: Lanes) -> Lanes {
         by_halves!(self.fma._mm256_fmadd_pd(a, b, c))
+    }
+
+    #[inline(always)]
+    fn register_mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d {
+        self.fma._mm256_fmadd_pd(a, b, c)
     }
 
     #[inline(always)]

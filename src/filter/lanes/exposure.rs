@@ -46,8 +46,7 @@ impl Exposures {
         self.shared = shared.lanes;
         for layer in model.layers_at(last) {
             if !matches!(layer.contacts, Contacts::Everyone) && self.each.is_empty() {
-                memory::reserve("exposures", &mut self.each, infectious.len())?;
-                self.each.resize(infectious.len(), self.shared);
+                memory::resize("exposures", &mut self.each, infectious.len(), self.shared)?;
             }
             let scale = simd.splat(layer.scale);
             match layer.contacts {
@@ -89,8 +88,7 @@ impl Exposures {
     ) -> Result<()> {
         let simd = scale.simd;
         self.group_counts.clear();
-        memory::reserve("exposures", &mut self.group_counts, groups.divisors.len())?;
-        self.group_counts.resize(groups.divisors.len(), Lanes::ZERO);
+        memory::resize("exposures", &mut self.group_counts, groups.divisors.len(), Lanes::ZERO)?;
         for (&group, &lanes) in groups.group_of.iter().zip(infectious) {
             let count = &mut self.group_counts[group as usize];
             *count = (simd.load(*count) + simd.splat(1.0).only(simd.mask(lanes))).lanes;

@@ -41,7 +41,6 @@ pub struct Stage {
 pub struct Centred {
     /// e^tilt of each flow.
     pub odds: Lanes,
-    pub means: [f64; 3],
     pub variances: [f64; 3],
     /// Of the log-likelihood of the report and the later data, in the mean totals after the step.
     pub slope: Totals,
@@ -64,10 +63,11 @@ impl Stage {
         let mut odds = self.odds(simd);
         let mut iterations = 0;
         loop {
-            let (mut means, mut variances, mut end) = ([0.0; 3], [0.0; 3], start);
+            let (mut variances, mut end) = ([0.0; 3], start);
             for (index, flow) in flows.iter().enumerate() {
-                (means[index], variances[index]) = flow.moments(marginals, simd.splat(odds.0[index]));
-                end = moved(end, means[index], flow.direction);
+                let mean;
+                (mean, variances[index]) = flow.moments(marginals, simd.splat(odds.0[index]));
+                end = moved(end, mean, flow.direction);
             }
             let (mut slope, mut curvature) = (self.future.slope(end), self.future.curvature);
             if let Some((guess, at_guess, bend)) = self.report.map(|report| report.expansion()) {
@@ -85,7 +85,6 @@ impl Stage {
             let mut close = true;
             for (index, flow) in flows.iter().enumerate() {
                 let step = bounded(dot(flow.direction, slope)) - self.tilts[index];
-                means[index] += variances[index] * step;
                 end = moved(end, variances[index] * step, flow.direction);
                 close &= step.abs() < CLOSE;
                 let turn = step * last_steps[index];
@@ -106,7 +105,7 @@ impl Stage {
                 if !curvature.as_flattened().iter().sum::<f64>().is_finite() {
                     curvature = [totals::ZERO; 4];
                 }
-                return Centred { odds, means, variances, slope: slope.map(bounded), curvature };
+                return Centred { odds, variances, slope: slope.map(bounded), curvature };
             }
         }
     }

@@ -45,6 +45,18 @@ impl Flow {
         }
         (mean.sum(), variance.sum())
     }
+
+    /// The share that leaves of those whose state is in doubt. They are who a change in the totals adds or removes.
+    #[inline(always)]
+    pub fn marginal_share<S: Simd>(&self, marginals: &[Lanes], odds: Vector<S>) -> f64 {
+        let simd = odds.simd;
+        let (mut leaving, mut all) = (simd.splat(0.0), simd.splat(1e-300));
+        for (block, &mass) in row(marginals, self.stay.len(), self.from).iter().enumerate() {
+            let doubt = simd.load(mass) * (1.000_001 - simd.load(mass));
+            (leaving, all) = (doubt.mul_add(self.tilted(block, odds).0, leaving), all + doubt);
+        }
+        leaving.sum() / all.sum()
+    }
 }
 
 struct Chances {
@@ -130,30 +142,38 @@ impl<'a> Flows<'a> {
         (self.all[0].to, self.all[0].direction) = (infected.into(), direction(self.counted, SUSCEPTIBLE, infected));
         self.active = if time == 0 { 1 } else { self.all.len() };
 
-        let (least, external) = (simd.splat(LEAST_WEIGHT), simd.splat(self.model.rates.external));
-        let exponential = self.model.epidemic.transmission == Transmission::Exponential;
-        for (index, flow) in self.all[..self.active].iter_mut().enumerate() {
-            let chances = if time == 0 { &self.initial } else { &self.chances[index] };
-            let (origin, destination) = (row(&self.ends, blocks, flow.from), row(&self.ends, blocks, flow.to));
-            for block in 0..blocks {
-                let (mut yes, mut no) = (simd.load(chances.yes[block]), simd.load(chances.no[block]));
+        for index in 0..self.active {
+            let (origin, destination) = (self.all[index].from * blocks, self.all[index].to * blocks);
+            for (block, &exposure) in exposures.iter().enumerate() {
+                let (yes, no);
                 if index == 0 && time > 0 {
-                    let (rate, force) = (yes, yes.mul_add(simd.load(exposures[block]), external));
                     let response;
-                    (yes, no, response) = if exponential {
-                        let (spared, minus_infected) = (-force).exp_and_expm1();
-                        (-minus_infected, spared, rate * spared)
-                    } else {
-                        // A force that is 1 on average is less in some particles, which must stay possible.
-                        let infected = force.min(simd.splat(0.999));
-                        (infected, 1.0 - infected, rate.only(force.equal(infected)))
-                    };
+                    (yes, no, response) = self.infection(block, simd.load(exposure));
                     self.response[block] = response.lanes;
+                } else {
+                    let chances = if time == 0 { &self.initial } else { &self.chances[index] };
+                    (yes, no) = (simd.load(chances.yes[block]), simd.load(chances.no[block]));
                 }
-                flow.stay[block] = (no * simd.load(origin[block])).max(least).lanes;
-                flow.leave[block] = (yes * simd.load(destination[block])).lanes;
+                let flow = &mut self.all[index];
+                flow.stay[block] = (no * simd.load(self.ends[origin + block])).max(simd.splat(LEAST_WEIGHT)).lanes;
+                flow.leave[block] = (yes * simd.load(self.ends[destination + block])).lanes;
             }
         }
+    }
+
+    /// The chances of being infected and spared, and the derivative of the first by the exposure.
+    #[inline(always)]
+    pub fn infection<S: Simd>(&self, block: usize, exposure: Vector<S>) -> (Vector<S>, Vector<S>, Vector<S>) {
+        let simd = exposure.simd;
+        let rate = simd.load(self.chances[0].yes[block]);
+        let force = rate.mul_add(exposure, simd.splat(self.model.rates.external));
+        if self.model.epidemic.transmission == Transmission::Exponential {
+            let (spared, minus_infected) = (-force).exp_and_expm1();
+            return (-minus_infected, spared, rate * spared);
+        }
+        // A force that is 1 on average is less in some particles, which must stay possible.
+        let infected = force.min(simd.splat(0.999));
+        (infected, 1.0 - infected, rate.only(force.equal(infected)))
     }
 }
 

@@ -23,6 +23,8 @@ pub struct Mixing<'a> {
     model: BuiltIn<'a>,
     /// Each agent's exposure, given that it is susceptible.
     pub exposures: Vec<Lanes>,
+    /// The part of it that comes through networks and groups.
+    pub local: Vec<Lanes>,
     /// What was last applied to the exposure through networks and groups.
     clustering: f64,
     scratch: Vec<Lanes>,
@@ -44,7 +46,7 @@ impl<'a> Mixing<'a> {
         let agents = model.epidemic.agents;
         let blocks = || memory::filled("the twist", agents.div_ceil(LANES), Lanes::ZERO);
         let group_sums = memory::filled("the twist", if model.is_fully_connected() { 0 } else { agents }, 0.0)?;
-        Ok(Self { model, exposures: blocks()?, clustering: 1.0, scratch: blocks()?, group_sums })
+        Ok(Self { model, exposures: blocks()?, local: blocks()?, clustering: 1.0, scratch: blocks()?, group_sums })
     }
 
     fn is_fully_connected(&self) -> bool {
@@ -61,14 +63,14 @@ impl<'a> Mixing<'a> {
         rates: &[Lanes],
         sample: Option<&ContactSample>,
     ) {
-        let (local, spread) = (!self.is_fully_connected(), population.supplement / self.model.epidemic.agents as f64);
-        if local {
+        if !self.is_fully_connected() {
+            let spread = population.supplement / self.model.epidemic.agents as f64;
             for (cell, &infectious) in self.scratch.iter_mut().zip(population.infectious) {
                 *cell = (simd.load(infectious) + spread).lanes;
             }
             self.gather(time);
             let mut force = simd.splat(0.0);
-            for ((&exposure, &rate), &susceptible) in self.exposures.iter().zip(rates).zip(population.susceptible) {
+            for ((&exposure, &rate), &susceptible) in self.local.iter().zip(rates).zip(population.susceptible) {
                 force += simd.load(exposure) * simd.load(rate) * simd.load(susceptible);
             }
             let pairs = (population.infectious_total + population.supplement) * population.susceptible_total;
@@ -77,16 +79,15 @@ impl<'a> Mixing<'a> {
         }
         let (shared, everyone) =
             (self.model.shared_exposure(time), population.infectious_total + population.supplement);
-        for (exposure, &own) in self.exposures.iter_mut().zip(population.infectious) {
-            let from_everyone = (everyone - simd.load(own)).max(simd.splat(0.0)) * shared;
-            *exposure =
-                if local { from_everyone + simd.load(*exposure) * self.clustering } else { from_everyone }.lanes;
+        for ((exposure, local), &own) in self.exposures.iter_mut().zip(&mut self.local).zip(population.infectious) {
+            *local = (simd.load(*local) * self.clustering).lanes;
+            *exposure = ((everyone - simd.load(own)).max(simd.splat(0.0)) * shared + simd.load(*local)).lanes;
         }
     }
 
     /// The exposure to `scratch` through networks and groups.
     fn gather(&mut self, time: usize) {
-        let (infectious, exposures) = (flat(&self.scratch), flat_mut(&mut self.exposures));
+        let (infectious, exposures) = (flat(&self.scratch), flat_mut(&mut self.local));
         exposures.fill(0.0);
         for layer in self.model.layers_at(time) {
             let unit =

@@ -6,6 +6,7 @@
 //! Newton step for the whole series, which is why a few suffice.
 
 mod centre;
+mod counts;
 mod export;
 mod field;
 mod flows;
@@ -68,5 +69,5 @@ pub fn fit(
         }
         last_change = change;
     }
-    Ok((sweeper.into_twist(monitor)?, outcome))
+    Ok((sweeper.into_twist(model, monitor)?, outcome))
 }

@@ -38,10 +38,10 @@ pub struct Sweeper<'a> {
     contacts: &'a [ContactSample],
     /// The data up to here show that someone is still infected.
     last_sign_of_life: usize,
-    flows: Flows<'a>,
-    mixing: Mixing<'a>,
+    pub(super) flows: Flows<'a>,
+    pub(super) mixing: Mixing<'a>,
     /// The marginals of the forward sweep as it goes, undamped.
-    front: Vec<Lanes>,
+    pub(super) front: Vec<Lanes>,
     sensitivities: Vec<Lanes>,
     effects: Vec<Lanes>,
 }
@@ -77,13 +77,13 @@ impl<'a> Sweeper<'a> {
         })
     }
 
-    fn blocks(&self) -> usize {
+    pub(super) fn blocks(&self) -> usize {
         self.effects.len()
     }
 
     /// A fraction of an agent cannot keep an epidemic going, so while the data show life the path has a whole one.
     #[inline(always)]
-    fn supplement(&self, time: usize, totals: Totals) -> f64 {
+    pub(super) fn supplement(&self, time: usize, totals: Totals) -> f64 {
         let imports = self.model.rates.external * self.model.epidemic.agents as f64;
         let infected = totals[INFECTIOUS_TOTAL] + totals[usize::from(EXPOSED) - 1];
         if time < self.last_sign_of_life { (1.0 - 10.0 * imports - infected).max(0.0) } else { 0.0 }
@@ -98,9 +98,9 @@ impl<'a> Sweeper<'a> {
         totals
     }
 
-    /// Tilts the step into `time` from the marginals in `front`, whose totals are `start`.
+    /// Sets up the step into `time` from the marginals in `front`, whose totals are `start`.
     #[inline(always)]
-    fn centre<S: Simd>(&mut self, simd: S, time: usize, start: Totals) -> Centred {
+    pub(super) fn load<S: Simd>(&mut self, simd: S, time: usize, start: Totals) {
         if let Some(last) = time.checked_sub(1) {
             let population = Population {
                 susceptible: row(&self.front, self.blocks(), 0),
@@ -112,6 +112,11 @@ impl<'a> Sweeper<'a> {
             self.mixing.expose(simd, last, &population, self.flows.infection_rates(), self.contacts.get(last));
         }
         self.flows.load(simd, time, self.factors.at(time), self.observations.tests_at(time), &self.mixing.exposures);
+    }
+
+    #[inline(always)]
+    fn centre<S: Simd>(&mut self, simd: S, time: usize, start: Totals) -> Centred {
+        self.load(simd, time, start);
         self.stages[time].centre(simd, self.flows.active(), &self.front, start, self.reported)
     }
 
@@ -178,8 +183,7 @@ impl<'a> Sweeper<'a> {
 
             let (mut response, mut noise) = (totals::identity(), [totals::ZERO; 4]);
             for (index, flow) in self.flows.active().iter().enumerate() {
-                let pool = flow.from.checked_sub(1).map_or(self.susceptible(start), |total| start[total]);
-                let share = (centred.means[index] / pool.max(1e-100)).clamp(0.0, 1.0);
+                let share = flow.marginal_share(&self.front, simd.splat(centred.odds.0[index]));
                 let mut derivative = totals::ZERO;
                 if let Some(total) = flow.from.checked_sub(1) {
                     derivative[total] = share;
