@@ -14,7 +14,7 @@ PREBUILT ?=
 unexport MAKEFLAGS MFLAGS
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
-.PHONY: all header demo bench reproduce install uninstall clean
+.PHONY: all header header-c demo bench reproduce install uninstall clean
 .PHONY: test test-rust test-c test-cpp test-install test-r test-julia
 .PHONY: lint lint-rust lint-c lint-r lint-python
 
@@ -65,7 +65,8 @@ $(VENV)/bin/pip:
 	python3 -c 'import ensurepip' 2>/dev/null || $(NEED) python3-venv
 	python3 -m venv $(VENV)
 
-header:
+header: header-c
+header-c:
 	EPISMC_WRITE_HEADER=1 $(CARGO) check --locked --lib
 
 bench:

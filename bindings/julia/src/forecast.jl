@@ -1,0 +1,114 @@
+# Who was infected when, and what comes next: at given parameters, or over their posterior.
+
+function smoothed(
+    smooth::Function, model::Model, times::Int, source::Tuple, samples::Optional{Integer}, trajectories::Integer,
+    seed::Integer, threads::Integer, progress::Watch,
+)::NamedTuple
+    options = settings(C.smooth_options_default(); samples, trajectories, seed, threads)
+    outputs = state_outputs(model, times, how_many(trajectories, "trajectories"))
+    ess = watching(watch -> smooth(source..., options, watch, outputs...), progress)
+    return (; state_results(outputs...)..., ess)
+end
+
+"""
+    smooth_states(model, counts, theta; samples = 1000, trajectories = 0, threads = 1, seed, tests, progress, …)
+    smooth_states(fit; samples = 1000, trajectories = 0, threads = 1, seed, progress)
+
+The states given all the data, from so many independent filters or posterior draws. Returns
+`(; probabilities, trajectories, ess)`: probabilities by `[agent, time, state]`, equally weighted states by
+`[agent, time, draw]`, and the effective number of samples behind them. The filter is chosen as in [`pmmh`](@ref).
+"""
+function smooth_states(
+    model::Model, counts::AbstractVector, theta::Theta; samples::Optional{Integer}=nothing, trajectories::Integer=0,
+    tests=(), seed::Integer=rand(UInt64), threads::Integer=1, progress::Watch=in_terminal(), likelihood...,
+)::NamedTuple
+    source = at(model, theta), new_observations(model, counts, tests), new_likelihood(model; likelihood...)
+    return smoothed(C.model_smooth, model, length(counts), source, samples, trajectories, seed, threads, progress)
+end
+
+function smooth_states(
+    fit::Fit; samples::Optional{Integer}=nothing, trajectories::Integer=0, seed::Integer=rand(UInt64),
+    threads::Integer=1, progress::Watch=in_terminal(),
+)::NamedTuple
+    times = Int(C.chains_describe(fit.handle).times)
+    return smoothed(C.chains_smooth, fit.model, times, (fit.handle,), samples, trajectories, seed, threads, progress)
+end
+
+"So many `samples` of counts over `times` time points, of which the first `observed_times` have data."
+struct Forecast
+    handle::Handle{:forecast}
+    model::Model
+    times::Int
+    observed_times::Int
+    samples::Int
+end
+
+function new_forecast(
+    sample::Function, model::Model, source::Tuple, horizon::Schedule, samples::Optional{Integer}, seed::Integer,
+    threads::Integer, progress::Watch,
+)::Forecast
+    options = settings(C.forecast_options_default(); schedule=new_schedule(horizon, "horizon"), samples, seed, threads)
+    handle = watching(watch -> sample(source..., options, watch), progress)
+    info = C.forecast_describe(handle)
+    C.note_memory(8.0 * (model.states + 3) * info.times * info.samples)
+    return Forecast(handle, model, info.times, info.observed_times, info.samples)
+end
+
+"""
+    forecast(model, counts, theta; horizon = 0, samples = 1000, threads = 1, seed, tests, progress, …)
+    forecast(fit; horizon = 0, samples = 1000, threads = 1, seed, progress)
+
+The fitted curve over the observed times, and a forecast beyond them. `horizon` is a number of future times that all
+have a report, or a `Bool` for each. The filter is chosen as in [`pmmh`](@ref).
+
+Read the result with [`paths`](@ref), [`means`](@ref) and [`quantiles`](@ref). Their `series` is `:reported` for a fresh
+report, `:total` for the true count that a report is about, `:new_cases`, or a state for the number of agents in it.
+"""
+function forecast(
+    model::Model, counts::AbstractVector, theta::Theta; horizon::Schedule=0, samples::Optional{Integer}=nothing,
+    tests=(), seed::Integer=rand(UInt64), threads::Integer=1, progress::Watch=in_terminal(), likelihood...,
+)::Forecast
+    source = at(model, theta), new_observations(model, counts, tests), new_likelihood(model; likelihood...)
+    return new_forecast(C.model_forecast, model, source, horizon, samples, seed, threads, progress)
+end
+
+forecast(
+    fit::Fit; horizon::Schedule=0, samples::Optional{Integer}=nothing, seed::Integer=rand(UInt64), threads::Integer=1,
+    progress::Watch=in_terminal(),
+)::Forecast = new_forecast(C.chains_forecast, fit.model, (fit.handle,), horizon, samples, seed, threads, progress)
+
+const Series = Union{Symbol,Integer}
+
+series_code(::Forecast, series::Symbol)::Int32 = encode(:SERIES, series)
+series_code(forecast::Forecast, state::Integer)::Int32 = offset(state, "series", forecast.model.states)
+
+"""
+    paths(forecast, series = :reported) -> Matrix{Int}
+
+The sampled counts by `[time, sample]`.
+"""
+function paths(forecast::Forecast, series::Series=:reported)::Matrix{Int}
+    size = forecast.times, forecast.samples
+    return filled(C.forecast_paths, Csize_t, size, forecast.handle, series_code(forecast, series))
+end
+
+"""
+    means(forecast, series = :reported) -> Vector{Float64}
+
+The mean count at each time.
+"""
+means(forecast::Forecast, series::Series=:reported)::Vector{Float64} =
+    filled(C.forecast_means, Float64, (forecast.times,), forecast.handle, series_code(forecast, series))
+
+"""
+    quantiles(forecast, series = :reported, probabilities = [0.025, 0.5, 0.975]) -> Matrix{Float64}
+
+Quantiles of the count by `[time, probability]`.
+"""
+function quantiles(
+    forecast::Forecast, series::Series=:reported, probabilities::AbstractVector=INTERVAL,
+)::Matrix{Float64}
+    return quantile_rows(forecast.times, probabilities) do levels, found
+        C.forecast_quantiles(forecast.handle, series_code(forecast, series), levels, found)
+    end
+end
