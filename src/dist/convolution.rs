@@ -2,11 +2,15 @@
 
 use super::simd::{LANES, Simd, dispatch};
 use super::slices::{load, store};
+use super::trials::resize;
+use crate::Result;
 use std::ops::Range;
 
 /// Coefficients computed at once. Their sums fill the registers of AVX2.
 pub const BLOCK: usize = 4 * LANES;
 
+/// So few terms do not repay setting up a block.
+const MOST_SCALAR_TERMS: usize = 32;
 /// Shorter polynomials have too few negligible terms to look for.
 const SHORTEST_BANDED: usize = 96;
 /// The search for the terms that matter looks at one in so many.
@@ -15,9 +19,27 @@ const STRIDE: usize = 8;
 const NEGLIGIBLE: u64 = 58 << 52;
 
 /// Writes `scale` × (`a` ∗ `b`) to `product`, whose length is rounded up to whole blocks.
-///
+pub fn convolve(a: &[f64], b: &[f64], scale: f64, product: &mut [f64], spare: &mut Vec<f64>) -> Result<()> {
+    if a.len() * b.len() <= MOST_SCALAR_TERMS {
+        for (degree, cell) in product[..a.len() + b.len() - 1].iter_mut().enumerate() {
+            *cell = scale * terms_of(a, b, degree).map(|j| a[j] * b[degree - j]).sum::<f64>();
+        }
+        return Ok(());
+    }
+    spare.clear();
+    resize(spare, b.len() + 2 * BLOCK, 0.0)?;
+    spare[BLOCK..][..b.len()].copy_from_slice(b);
+    convolve_in_blocks(a, spare, scale, product);
+    Ok(())
+}
+
+/// The `j` for which `a[j] × b[degree − j]` exists.
+pub fn terms_of(a: &[f64], b: &[f64], degree: usize) -> Range<usize> {
+    (degree + 1).saturating_sub(b.len())..a.len().min(degree + 1)
+}
+
 /// `padded_b` has [`BLOCK`] zeros on each side of `b`.
-pub fn convolve(a: &[f64], padded_b: &[f64], scale: f64, product: &mut [f64]) {
+fn convolve_in_blocks(a: &[f64], padded_b: &[f64], scale: f64, product: &mut [f64]) {
     let b = &padded_b[BLOCK..padded_b.len() - BLOCK];
     let last = a.len() + b.len() - 2;
     let mut band = 0..1;
@@ -47,7 +69,8 @@ pub fn convolve(a: &[f64], padded_b: &[f64], scale: f64, product: &mut [f64]) {
 fn terms_that_matter(a: &[f64], b: &[f64], degree: usize, from: usize) -> Range<usize> {
     // The bits of a double are its logarithm to within 0.09, and their sums cannot underflow.
     let size = |j: usize| a[j].to_bits() + b[degree - j].to_bits();
-    let (mut start, limit) = (from.max((degree + 1).saturating_sub(b.len())), a.len().min(degree + 1));
+    let all = terms_of(a, b, degree);
+    let (mut start, limit) = (all.start.max(from), all.end);
     let (mut end, mut top) = (start, 0);
     while end < limit && size(end) + NEGLIGIBLE >= top {
         top = top.max(size(end));

@@ -3,7 +3,7 @@
 //! Nodes hold probabilities, not logarithms. A node of n trials keeps only its O(√n) entries above a cutoff, so each
 //! level costs O(N). Tilting moves any count into the range that is kept.
 
-use super::convolution::{BLOCK, convolve};
+use super::convolution::{BLOCK, convolve, terms_of};
 use super::simd::{LANES, Lanes, LogProduct, Simd, dispatch};
 use super::slices;
 use super::trials::{Tilt, Trials, resize};
@@ -49,7 +49,7 @@ pub(crate) struct CountTree {
     no: Vec<Lanes>,
     /// The logarithm of the tilted weights' total.
     log_total: f64,
-    padded: Vec<f64>,
+    spare: Vec<f64>,
     scratch: Scratch,
 }
 
@@ -86,10 +86,10 @@ impl CountTree {
             self.build(trials, tilt, TAIL_CUTOFF, monitor)?;
             let root = self.root().trimmed(&self.entries, TRUSTED);
             let found = &mut logs[root.first..][..root.len];
-            resize(&mut self.padded, root.len, 0.0)?;
-            self.padded.iter_mut().zip(root.of(&self.entries)).for_each(|(value, entry)| *value = entry / UNIT);
-            slices::ln_in_place(&mut self.padded);
-            for (count, (log, tilted)) in (root.first..).zip(found.iter_mut().zip(&self.padded)) {
+            resize(&mut self.spare, root.len, 0.0)?;
+            self.spare.iter_mut().zip(root.of(&self.entries)).for_each(|(value, entry)| *value = entry / UNIT);
+            slices::ln_in_place(&mut self.spare);
+            for (count, (log, tilted)) in (root.first..).zip(found.iter_mut().zip(&self.spare)) {
                 if log.is_nan() {
                     *log = tilted + self.log_untilt(trials, count);
                 }
@@ -162,13 +162,9 @@ impl CountTree {
             if parent.len > POLLED_ENTRIES {
                 monitor.poll()?;
             }
-            resize(&mut self.padded, right.len + 2 * BLOCK, 0.0)?;
-            self.padded[..BLOCK].fill(0.0);
-            self.padded[BLOCK..][..right.len].copy_from_slice(right.of(&self.entries));
-            self.padded[BLOCK + right.len..].fill(0.0);
             resize(&mut self.entries, parent.start + parent.len.next_multiple_of(BLOCK), 0.0)?;
             let (children, product) = self.entries.split_at_mut(parent.start);
-            convolve(left.of(children), &self.padded, 1.0 / UNIT, product);
+            convolve(left.of(children), right.of(children), 1.0 / UNIT, product, &mut self.spare)?;
             self.push(parent, cutoff);
         }
         Ok(())
@@ -281,7 +277,7 @@ impl CountTree {
         let (a, b, degree) = (left.of(&self.entries), right.of(&self.entries), total - left.first - right.first);
         let mut rest = rng.random::<f64>() * UNIT * parent.of(&self.entries)[total - parent.first];
         let (mut likeliest, mut top) = (0, 0.0);
-        for j in (degree + 1).saturating_sub(b.len())..a.len().min(degree + 1) {
+        for j in terms_of(a, b, degree) {
             let term = a[j] * b[degree - j];
             if rest < term {
                 return left.first + j;

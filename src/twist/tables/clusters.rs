@@ -75,32 +75,70 @@ fn rate_points(model: BuiltIn) -> Result<Vec<Point>> {
     memory::collected("clusters", infection.iter().zip(recovery).map(|(to, from)| [scale * to.yes, from.yes]))
 }
 
-/// Lloyd's algorithm, started from equal slices along the principal axis so that it needs no random numbers.
+/// The better result of Lloyd's algorithm from two starts, neither of which needs random numbers.
 fn k_means(points: &[Point], count: usize, monitor: &mut Monitor) -> Result<Vec<usize>> {
+    let (mut sliced, mut spread) = (principal_slices(points, count)?, farthest_first(points, count, monitor)?);
+    let is_better = refine(points, &mut spread, count, monitor)? < refine(points, &mut sliced, count, monitor)?;
+    Ok(if is_better { spread } else { sliced })
+}
+
+/// Equal slices along the principal axis, which suit rates that vary smoothly.
+fn principal_slices(points: &[Point], count: usize) -> Result<Vec<usize>> {
     let mut labels = memory::filled("clusters", points.len(), 0)?;
     let [mean_x, mean_y] = centres(points, &labels, 1)[0];
     let moment = |term: fn(f64, f64) -> f64| points.iter().map(|[x, y]| term(x - mean_x, y - mean_y)).sum::<f64>();
     let angle = 0.5 * libm::atan2(moment(|x, y| 2.0 * x * y), moment(|x, y| x * x - y * y));
     let (sine, cosine) = libm::sincos(angle);
-    let mut order =
-        memory::collected("clusters", points.iter().map(|[x, y]| x * cosine + y * sine).zip(0..points.len()))?;
+    let positions = points.iter().map(|[x, y]| x * cosine + y * sine);
+    let mut order = memory::collected("clusters", positions.zip(0..points.len()))?;
     order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     for (rank, &(_, agent)) in order.iter().enumerate() {
         labels[agent] = rank * count / points.len();
     }
+    Ok(labels)
+}
+
+/// Clusters around points far from each other, which suit rates that come in groups.
+fn farthest_first(points: &[Point], count: usize, monitor: &mut Monitor) -> Result<Vec<usize>> {
+    let mut labels = memory::filled("clusters", points.len(), 0)?;
+    let mut seeds = vec![points[0]];
+    while seeds.len() < count {
+        monitor.poll()?;
+        let gap = |agent: &usize| distance(points[*agent], seeds[labels[*agent]]);
+        seeds.push(points[(0..points.len()).max_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)]);
+        assign(points, &seeds, &mut labels);
+    }
+    Ok(labels)
+}
+
+/// Runs Lloyd's algorithm, and returns the sum of squares within the clusters.
+fn refine(points: &[Point], labels: &mut [usize], count: usize, monitor: &mut Monitor) -> Result<f64> {
+    let mut squares = f64::INFINITY;
     for _ in 0..MOST_ITERATIONS {
         monitor.poll()?;
-        let (centres, mut moved) = (centres(points, &labels, count), false);
-        for (label, [x, y]) in labels.iter_mut().zip(points) {
-            let distance = |cluster: usize| (x - centres[cluster][0]).powi(2) + (y - centres[cluster][1]).powi(2);
-            let nearest = (0..count).fold(0, |best, other| if distance(other) < distance(best) { other } else { best });
-            moved |= std::mem::replace(label, nearest) != nearest;
-        }
-        if !moved {
+        let centres = centres(points, labels, count);
+        let before = std::mem::replace(&mut squares, assign(points, &centres, labels));
+        if squares >= before {
             break;
         }
     }
-    Ok(labels)
+    Ok(squares)
+}
+
+/// Labels each point with its nearest centre, and returns the sum of squared distances.
+fn assign(points: &[Point], centres: &[Point], labels: &mut [usize]) -> f64 {
+    let mut squares = 0.0;
+    for (label, &point) in labels.iter_mut().zip(points) {
+        let gap = |cluster: usize| distance(point, centres[cluster]);
+        *label = (0..centres.len()).fold(0, |best, other| if gap(other) < gap(best) { other } else { best });
+        squares += gap(*label);
+    }
+    squares
+}
+
+/// Squared.
+fn distance(a: Point, b: Point) -> f64 {
+    (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)
 }
 
 /// The mean of each cluster. That of an empty one is infinitely far.

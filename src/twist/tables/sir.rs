@@ -1,8 +1,9 @@
 //! The backward recursion of SIR over the numbers susceptible and infected, in O(N³) a step.
 //!
 //! With k infections, f(s, i) = Σ Bin(k; s, p) Hᵢ(s − k, k), where Hᵢ(s, k) is the expected twist after the
-//! recoveries of i agents, and Hᵢ₊₁(s, k) = γ Hᵢ(s, k) + (1 − γ) Hᵢ(s, k + 1). The binomial probability is split into
-//! s! qˢ, which is applied at the end, (p / q)ᵏ / k!, and 1 / (s − k)!, which goes into H.
+//! recoveries of i agents, so that Hᵢ₊₁(s, k) = γ Hᵢ(s, k) + (1 − γ) Hᵢ(s, k + 1). With r = (1 − γ) / γ and
+//! Gᵢ(s, k) = Hᵢ(s, k) rᵏ / (γⁱ s!), that is Pascal's rule Gᵢ₊₁(s, k) = Gᵢ(s, k) + Gᵢ(s, k + 1), and
+//! f(s, i) = γⁱ s! qˢ Σ (p / (q r))ᵏ / k! × Gᵢ(s − k, k), where q = 1 − p.
 
 use super::mean_field::MeanField;
 use super::report_logs;
@@ -14,9 +15,9 @@ use crate::dist::slices;
 use crate::model::{Chance, Model, Observations};
 use crate::{Monitor, Result};
 
-/// Rows of H that are advanced together, so that the rows of the large tables are fetched once for all of them.
+/// Rows of G that are advanced together, so that the rows of the large tables are fetched once for all of them.
 const ROWS: usize = 16;
-/// A step at most quadruples the mantissas of H. After this many they are brought back near 1.
+/// A step at most doubles the mantissas of G. After this many they are brought back near 1.
 const STEPS_BETWEEN_RESCALINGS: usize = 128;
 
 /// Where `row` starts in a triangle whose row r has `agents − r + 1` cells.
@@ -69,13 +70,16 @@ pub(super) fn add_reports(future: &[f64], reports: &[f64], twist: &mut [f64]) {
 struct Recursion {
     agents: usize,
     recovery: Chance,
+    /// ln γ and ln r. If recovery is sure or impossible they are 0, and Pascal's rule loses a term.
+    log_recovery: f64,
+    log_staying_odds: f64,
     /// ln q, by the number infected.
     log_escapes: Vec<f64>,
-    /// (p / q)ᵏ / k!, by the number infected and then k.
+    /// (p / (q r))ᵏ / k!, by the number infected and then k.
     infections: Wides,
-    /// f(s, i) / (s! qˢ), by i and then s.
+    /// f(s, i) / (γⁱ s! qˢ), by i and then s.
     sums: Wides,
-    /// [`ROWS`] rows of H.
+    /// [`ROWS`] rows of G.
     expected: Wides,
 }
 
@@ -84,7 +88,19 @@ impl Recursion {
         let triangle = || Wides::zeros(row_start(agents, agents + 1) + LANES * (agents + 1));
         let (log_escapes, expected) =
             (memory::filled("the BIF", agents + 1, 0.0)?, Wides::zeros(ROWS * (agents + 1 + LANES))?);
-        Ok(Self { agents, recovery, log_escapes, infections: triangle()?, sums: triangle()?, expected })
+        let is_open = recovery.yes > 0.0 && recovery.no > 0.0;
+        let (log_recovery, log_staying) = if is_open { (ln(recovery.yes), ln(recovery.no)) } else { (0.0, 0.0) };
+        let log_staying_odds = log_staying - log_recovery;
+        Ok(Self {
+            agents,
+            recovery,
+            log_recovery,
+            log_staying_odds,
+            log_escapes,
+            infections: triangle()?,
+            sums: triangle()?,
+            expected,
+        })
     }
 
     /// The start of a row in the triangles, whose rows have a vector to spare.
@@ -97,8 +113,8 @@ impl Recursion {
             monitor.poll()?;
             let chance = mean_field.infection(0, infected);
             self.log_escapes[infected] = ln(chance.no);
-            let (log_odds, length) = (ln(chance.yes) - ln(chance.no), self.agents - infected + 1);
-            let start = self.padded_start(infected);
+            let log_odds = ln(chance.yes) - ln(chance.no) - self.log_staying_odds;
+            let (start, length) = (self.padded_start(infected), self.agents - infected + 1);
             fill(&mut self.infections, start, length, |count| times(count as f64, log_odds) - ln_factorial(count));
         }
         Ok(())
@@ -112,7 +128,8 @@ impl Recursion {
         for first in (0..=agents).step_by(ROWS) {
             for susceptible in first..(first + ROWS).min(agents + 1) {
                 let (row, log_factorial) = (&table[row_start(agents, susceptible)..], ln_factorial(susceptible));
-                fill(&mut self.expected, place(susceptible), agents - susceptible + 1, |k| row[k] - log_factorial);
+                let log = |k: usize| row[k] + k as f64 * self.log_staying_odds - log_factorial;
+                fill(&mut self.expected, place(susceptible), agents - susceptible + 1, log);
             }
             for infected in 0..=agents - first {
                 if infected % STEPS_BETWEEN_RESCALINGS == STEPS_BETWEEN_RESCALINGS - 1 {
@@ -127,10 +144,11 @@ impl Recursion {
         }
         for infected in 0..=agents {
             let (length, log_escape) = (agents - infected + 1, self.log_escapes[infected]);
+            let log_recoveries = infected as f64 * self.log_recovery;
             let sums = self.sums.run(self.padded_start(infected), length + LANES);
             dispatch!(|simd| for start in (0..length).step_by(LANES) {
                 for (susceptible, log) in (start..length).zip(sums.load(simd, start).ln().lanes.0) {
-                    let factor = ln_factorial(susceptible) + susceptible as f64 * log_escape;
+                    let factor = log_recoveries + ln_factorial(susceptible) + susceptible as f64 * log_escape;
                     table[row_start(agents, susceptible) + infected] = log + factor;
                 }
             });
@@ -138,12 +156,10 @@ impl Recursion {
         Ok(())
     }
 
-    /// Adds the terms of Hᵢ to the sums and turns it into Hᵢ₊₁, for rows given by their s and their place.
+    /// Adds the terms of Gᵢ to the sums and turns it into Gᵢ₊₁, for rows given by their s and their place.
     fn add_and_advance(&mut self, rows: impl Iterator<Item = (usize, usize)>, infected: usize) {
-        let (start, [log_recovers, log_stays]) =
-            (self.padded_start(infected), [self.recovery.yes, self.recovery.no].map(ln));
+        let (start, recovers, stays) = (self.padded_start(infected), self.recovery.yes > 0.0, self.recovery.no > 0.0);
         dispatch!(|simd| {
-            let (recovers, stays) = (Wide::from_log(simd.splat(log_recovers)), Wide::from_log(simd.splat(log_stays)));
             for (susceptible, place) in rows {
                 let length = (self.agents - infected - susceptible + 1).next_multiple_of(LANES);
                 let (infections, mut sums) =
@@ -152,7 +168,10 @@ impl Recursion {
                 for k in (0..length / LANES).map(|block| block * LANES) {
                     let here = expected.load(simd, k);
                     sums.store(k, sums.load(simd, k) + infections.load(simd, k) * here);
-                    expected.store(k, recovers * here + stays * expected.load(simd, k + 1));
+                    if stays {
+                        let next = expected.load(simd, k + 1);
+                        expected.store(k, if recovers { here + next } else { next });
+                    }
                 }
             }
         });

@@ -1,4 +1,4 @@
-//! Non-negative numbers with an exponent of their own, which add at a few times the cost of doubles and never underflow.
+//! Non-negative numbers with an exponent of their own. They never underflow, and add far faster than logarithms.
 
 use super::LEAST_LOG;
 use crate::Result;
@@ -10,6 +10,8 @@ use std::ops::{Add, Mul};
 
 /// Adding this rounds to an integer, and leaves it in the low bits.
 const ROUNDER: f64 = (3u64 << 51) as f64;
+/// The same with the bias of a double's exponent.
+const BIASED_ROUNDER: f64 = ROUNDER + 1023.0;
 /// The exponent of zero, below that of any other number.
 const ZERO_EXPONENT: f64 = -1e30;
 
@@ -37,11 +39,10 @@ impl<S: Simd> Wide<S> {
         self.exponent.mul_add(self.exponent.simd.splat(LN_2), self.mantissa.ln())
     }
 
-    /// The mantissa for an `exponent` that is no smaller.
+    /// 2^(exponent − top) or 0, where `offset` is `BIASED_ROUNDER − top` for a `top` that is no smaller.
     #[inline(always)]
-    fn mantissa_at(self, exponent: Vector<S>) -> Vector<S> {
-        let drop = (self.exponent - exponent).max(exponent.simd.splat(-1023.0));
-        self.mantissa * (drop + (ROUNDER + 1023.0)).bit_left(52)
+    fn scale(self, offset: Vector<S>) -> Vector<S> {
+        (self.exponent + offset).max(offset.simd.splat(ROUNDER)).bit_left(52)
     }
 }
 
@@ -51,7 +52,8 @@ impl<S: Simd> Add for Wide<S> {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
-        Self { mantissa: self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent }
+        let offset = BIASED_ROUNDER - exponent;
+        Self { mantissa: self.mantissa.mul_add(self.scale(offset), other.mantissa * other.scale(offset)), exponent }
     }
 }
 
