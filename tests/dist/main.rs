@@ -6,6 +6,7 @@ mod reference;
 mod support;
 
 mod conditional_bernoulli;
+mod instruction_sets;
 mod poisson_binomial;
 mod sum_of_binomials;
 mod swaps;
@@ -50,15 +51,7 @@ fn assert_frequencies(probabilities: &[f64], draws: usize, mut draw: impl FnMut(
     }
 }
 
-/// The instruction set is chosen once per process, so the other ones need processes of their own.
 #[test]
 fn every_instruction_set_passes() {
-    for path in ["avx2", "portable"] {
-        let output = std::process::Command::new(std::env::current_exe().unwrap())
-            .args(["--skip", "every_instruction_set_passes"])
-            .env("EPISMC_SIMD", path)
-            .output()
-            .unwrap();
-        assert!(output.status.success(), "{path}: {}", String::from_utf8_lossy(&output.stdout));
-    }
+    instruction_sets::rerun("::");
 }

@@ -6,6 +6,8 @@ mod distributions;
 mod enumeration;
 #[path = "../reference/filters.rs"]
 mod filters;
+#[path = "../dist/instruction_sets.rs"]
+mod instruction_sets;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -80,6 +82,11 @@ fn finished(filter: Result<Filter>) -> Filter {
     let mut filter = filter.unwrap();
     filter.run(&mut unwatched()).unwrap();
     filter
+}
+
+#[test]
+fn the_tables_are_exact_on_every_instruction_set() {
+    instruction_sets::rerun("exactness::");
 }
 
 fn variance(values: &[f64]) -> f64 {
