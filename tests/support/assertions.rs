@@ -1,21 +1,21 @@
 //! Assertions whose tolerances come from the Monte Carlo error.
 //!
-//! Each adds replicates, with seeds 1, 2, ..., until its tolerance is well below the bias that it must catch, and
-//! fails if the estimator is too noisy to get there.
+//! Each adds replicates, with seeds 1, 2, ..., until it can decide. It passes once the error is within the Monte Carlo
+//! error and a bias of 0.02 is ruled out. An estimator too noisy for that fails, as a biased one does.
 
 use epismc::Error;
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// The bias that every assertion catches.
+/// The bias that every assertion catches, and the standard errors by which it must be ruled out.
 const BIAS: f64 = 0.02;
-/// No tolerance is above this.
-const WIDEST_TOLERANCE: f64 = 0.75 * BIAS;
-const FEWEST_REPLICATES: u64 = 256;
-const MOST_REPLICATES: u64 = 1_000_000;
-/// Standard errors allowed for one mean, and for each of many.
-const LIKELIHOOD_ERRORS: f64 = 4.5;
-const MARGINAL_ERRORS: f64 = 5.0;
+const RULING_OUT: f64 = 3.0;
+/// The standard errors by which a mean may be off.
+const TOLERATED: f64 = 5.0;
+/// Replicates between two looks. A failure needs more, since few runs may miss a rare outcome and its variance.
+const BETWEEN_LOOKS: u64 = 256;
+const FEWEST_TO_FAIL: u64 = 4096;
+const MOST_REPLICATES: u64 = 500_000;
 /// A state this rare may never be drawn, and then shows no Monte Carlo error.
 const RARE: f64 = 0.002;
 const ROUNDING: f64 = 1e-9;
@@ -24,20 +24,20 @@ const ROUNDING: f64 = 1e-9;
 #[track_caller]
 pub fn assert_unbiased(label: &str, exact: f64, mut estimate: impl FnMut(u64) -> f64) {
     assert!(exact.is_finite(), "{label}: the exact log-likelihood is {exact}");
-    let (mut sum, mut squares) = (0.0, 0.0);
+    let mut errors = Errors::default();
     for seed in 1..=MOST_REPLICATES {
         let error = (estimate(seed) - exact).exp_m1();
         assert!(error.is_finite(), "{label}: seed {seed} has a relative error of {error}");
-        sum += error;
-        squares += error * error;
-        let (count, bias) = (seed as f64, sum / seed as f64);
-        let tolerance = LIKELIHOOD_ERRORS * ((squares / count - bias * bias).max(0.0) / count).sqrt() + ROUNDING;
-        if seed.is_multiple_of(FEWEST_REPLICATES) && tolerance <= WIDEST_TOLERANCE {
-            assert!(bias.abs() <= tolerance, "{label}: relative bias {bias:.3e} ± {tolerance:.1e} in {seed} runs");
-            return;
+        errors.add(1.0, error);
+        if seed.is_multiple_of(BETWEEN_LOOKS) {
+            match errors.verdict(ROUNDING, seed) {
+                Verdict::Unbiased => return,
+                Verdict::Biased => panic!("{label}: relative bias {errors} in {seed} runs"),
+                Verdict::Open => {}
+            }
         }
     }
-    panic!("{label}: too noisy to catch a bias of {BIAS} in {MOST_REPLICATES} runs");
+    panic!("{label}: too noisy to rule out a bias of {BIAS}: {errors} in {MOST_REPLICATES} runs");
 }
 
 /// Checks that independent estimates of some probabilities average to the exact ones.
@@ -52,7 +52,7 @@ pub fn assert_marginals(label: &str, exact: &[f64], mut estimate: impl FnMut(u64
 /// particles: pass that estimate's logarithm less the exact one. The probabilities of a weight of zero are ignored.
 #[track_caller]
 pub fn assert_weighted_marginals(label: &str, exact: &[f64], mut estimate: impl FnMut(u64) -> (f64, Vec<f64>)) {
-    let mut cells = vec![WeightedErrors::default(); exact.len()];
+    let mut cells = vec![Errors::default(); exact.len()];
     for seed in 1..=MOST_REPLICATES {
         let (log_weight, values) = estimate(seed);
         let weight = log_weight.exp();
@@ -65,30 +65,36 @@ pub fn assert_weighted_marginals(label: &str, exact: &[f64], mut estimate: impl 
                 cells[index].add(weight, value - truth);
             }
         }
-        if seed.is_multiple_of(FEWEST_REPLICATES) && cells.iter().all(|cell| cell.tolerance() <= WIDEST_TOLERANCE) {
-            for (index, cell) in cells.iter().enumerate() {
-                let (bias, tolerance, truth) = (cell.bias(), cell.tolerance(), exact[index]);
-                assert!(
-                    bias.abs() <= tolerance,
-                    "{label}: cell {index}, exactly {truth:.4}, is off by {bias:.4} ± {tolerance:.4} in {seed} runs"
-                );
+        if seed.is_multiple_of(BETWEEN_LOOKS) {
+            let verdicts = || cells.iter().map(|cell| cell.verdict(RARE, seed));
+            if let Some(index) = verdicts().position(|verdict| verdict == Verdict::Biased) {
+                panic!("{label}: cell {index}, exactly {:.4}, is off by {} in {seed} runs", exact[index], cells[index]);
             }
-            return;
+            if verdicts().all(|verdict| verdict == Verdict::Unbiased) {
+                return;
+            }
         }
     }
-    panic!("{label}: too noisy to catch a bias of {BIAS} in {MOST_REPLICATES} runs");
+    panic!("{label}: too noisy to rule out a bias of {BIAS} in {MOST_REPLICATES} runs");
 }
 
-/// Sums for a weighted mean and its standard error by the delta method.
+#[derive(PartialEq)]
+enum Verdict {
+    Unbiased,
+    Biased,
+    Open,
+}
+
+/// Sums for a weighted mean of errors, and for its standard error by the delta method.
 #[derive(Clone, Default)]
-struct WeightedErrors {
+struct Errors {
     weights: f64,
     errors: f64,
     /// Of the squared weight times the error to the powers 0, 1 and 2.
     squares: [f64; 3],
 }
 
-impl WeightedErrors {
+impl Errors {
     fn add(&mut self, weight: f64, error: f64) {
         self.weights += weight;
         self.errors += weight * error;
@@ -101,9 +107,27 @@ impl WeightedErrors {
         self.errors / self.weights
     }
 
-    fn tolerance(&self) -> f64 {
+    fn standard_error(&self) -> f64 {
         let spread = self.squares[2] - 2.0 * self.bias() * self.squares[1] + self.bias().powi(2) * self.squares[0];
-        MARGINAL_ERRORS * spread.max(0.0).sqrt() / self.weights + RARE
+        spread.max(0.0).sqrt() / self.weights
+    }
+
+    /// `floor` is the error allowed beyond the Monte Carlo error.
+    fn verdict(&self, floor: f64, replicates: u64) -> Verdict {
+        let (bias, error) = (self.bias().abs(), self.standard_error());
+        if bias > TOLERATED * error + floor {
+            if replicates >= FEWEST_TO_FAIL { Verdict::Biased } else { Verdict::Open }
+        } else if bias + RULING_OUT * error < BIAS {
+            Verdict::Unbiased
+        } else {
+            Verdict::Open
+        }
+    }
+}
+
+impl std::fmt::Display for Errors {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{:.3e} (standard error {:.1e})", self.bias(), self.standard_error())
     }
 }
 

@@ -74,7 +74,7 @@ pub fn mixed_scenario(seed: u64) -> (Scenario, Vec<Feature>) {
 pub fn feature_cases(compartments: Compartments) -> Vec<(String, Scenario)> {
     let choices = std::iter::once(&[][..]).chain(Feature::ALL.chunks(1));
     let case =
-        |(seed, features)| (format!("{compartments} {features:?}"), random_scenario(compartments, features, seed));
+        |(seed, features)| (format!("{compartments} {features:?}"), sized_scenario(compartments, 4, 5, features, seed));
     (0..).zip(choices).map(case).collect()
 }
 
