@@ -46,7 +46,7 @@ law_matrix <- function(values, model) {
 # By time, agent and state.
 law_array <- function(values, model, clock, times) {
   labels <- list(time = step_labels(clock, times), agent = id_labels(model$ids), state = model$states)
-  from_row_major(values, labels)[,, model$state_order, drop = FALSE]
+  from_row_major(values, labels)[, , model$state_order, drop = FALSE]
 }
 
 quantile_names <- function(probs) paste0("q", as.character(round(100 * probs, 10)))

@@ -218,7 +218,7 @@ with_results <- function(fit) {
   fit$log_likelihoods <- matrix(found$log_likelihoods, ncol = chains)
   draws <- array(found$draws, c(length(fit$theta), nrow(fit$log_likelihoods), chains))
   dimnames(draws) <- list(variable = names(fit$theta), iteration = NULL, chain = NULL)
-  fit$draws <- aperm(draws, c(2, 3, 1))[,, !fit$is_fixed, drop = FALSE]
+  fit$draws <- aperm(draws, c(2, 3, 1))[, , !fit$is_fixed, drop = FALSE]
   if (length(draws) > 0) {
     columns <- mget(c("mean", "sd", "mean_error", "lower", "median", "upper", "rhat", "ess_bulk", "ess_tail"), found)
     fit$summary <- data.frame(parameter = names(fit$theta), columns)[!fit$is_fixed, ]

@@ -110,19 +110,24 @@ dynamics_callback <- function(model, clock) {
 
 # A matrix with a row per state, from what a user's function returned.
 state_probabilities <- function(answer, size, model, source) {
-  if (is.matrix(answer) && !is.null(colnames(answer))) {
+  if (is.matrix(answer)) {
     answer <- as.data.frame(answer)
   }
-  rows <- match(names(answer), model$states)
-  if (!is.list(answer) || length(rows) == 0 || anyNA(rows) || anyDuplicated(rows)) {
-    found <- if (is.null(names(answer))) paste("a value", shown(answer)) else paste("the names", listed(names(answer)))
-    abort(source, " returned ", found, ", not a list named by the states ", listed(model$state_order))
-  }
+  rows <- answered_states(answer, model, source)
   probabilities <- matrix(0, length(model$states), size)
   for (index in seq_along(rows)) {
     probabilities[rows[index], ] <- checked_chances(answer[[index]], size, names(answer)[index], source)
   }
   probabilities
+}
+
+answered_states <- function(answer, model, source) {
+  rows <- match(names(answer), model$states)
+  if (!is.list(answer) || length(rows) == 0 || anyNA(rows) || anyDuplicated(rows)) {
+    found <- if (is.null(names(answer))) paste("a value", shown(answer)) else paste("the names", listed(names(answer)))
+    abort(source, " returned ", found, ", not a list named by the states ", listed(model$state_order))
+  }
+  rows
 }
 
 checked_chances <- function(values, size, state, source) {

@@ -65,7 +65,7 @@ predict.epismc_fit <- function(
   paths <- array(as.integer(found$paths), c(length(due), samples, length(series)))
   paths <- Map(
     function(name, index) {
-      by_time <- matrix(paths[,, index], length(due), dimnames = list(time = time_labels(times), sample = NULL))
+      by_time <- matrix(paths[, , index], length(due), dimnames = list(time = time_labels(times), sample = NULL))
       by_time[exists_at(name), , drop = FALSE]
     },
     names(series),

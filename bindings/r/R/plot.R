@@ -78,7 +78,7 @@ plot_ess <- function(filter, ...) {
   labels <- list(xlab = time_axis_name(steps$time), ylab = "Effective number of particles", ylim = c(0, particles))
   open_plot(steps$time, steps$ess, labels, ...)
   graphics::abline(h = particles, col = "grey70", lty = 3)
-  graphics::lines(steps$time, steps$ess, type = "o", pch = 16, cex = 0.5, col = accent, lwd = 1.5)
+  graphics::lines(steps$time, steps$ess, type = "o", pch = 19, cex = 0.5, col = accent, lwd = 1.5)
   invisible(filter)
 }
 
@@ -145,7 +145,7 @@ plot.epismc_forecast <- function(x, series = "reported", legend = "auto", ...) {
     graphics::abline(v = max(observation_times(x$data)), col = "grey50", lty = 2)
   }
   if (!is.null(counts)) {
-    graphics::points(observation_times(x$data), counts, pch = 16, cex = 0.7)
+    graphics::points(observation_times(x$data), counts, pch = 19, cex = 0.5)
   }
   if (identical(legend, "auto")) {
     legend <- emptier_corner(quantiles[, ncol(quantiles)], top)
@@ -191,10 +191,11 @@ forecast_legend <- function(position, probs, bands, has_data) {
     position,
     legend = c("Reported", if (0.5 %in% probs) "Median" else "Mean", widths)[kept],
     col = c("black", accent, shades)[kept],
-    pch = c(16, NA, rep(15, length(bands)))[kept],
-    pt.cex = c(0.7, 1, rep(2, length(bands)))[kept],
+    pch = c(19, NA, rep(15, length(bands)))[kept],
+    pt.cex = c(0.5, 1, rep(2, length(bands)))[kept],
     lwd = c(NA, 2, rep(NA, length(bands)))[kept],
     bty = "n",
+    inset = 0.02,
     cex = 0.85
   )
 }
@@ -220,7 +221,7 @@ plot.epismc_reproduction <- function(x, ...) {
     ends <- lapply(sorted[c("lower", "upper")], function(end) pmin(pmax(end, limits[1]), limits[2]))
     graphics::segments(rank, ends$lower, rank, ends$upper, col = translucent(accent, 0.35), lwd = 2)
   }
-  graphics::points(rank, sorted$estimate, pch = 16, cex = 0.6, col = accent)
+  graphics::points(rank, sorted$estimate, pch = 19, cex = 0.6, col = accent)
   invisible(x)
 }
 
@@ -236,7 +237,7 @@ plot.epismc_grid <- function(x, ...) {
   }
   if (length(axes) == 1) {
     open_plot(axes[[1]], values, list(xlab = names(axes), ylab = "Log-likelihood"), ...)
-    graphics::lines(sort(axes[[1]]), values[order(axes[[1]])], type = "o", pch = 16, cex = 0.6, col = accent)
+    graphics::lines(sort(axes[[1]]), values[order(axes[[1]])], type = "o", pch = 19, cex = 0.6, col = accent)
     return(invisible(x))
   }
   ticks <- lapply(axes, function(axis) sort(unique(axis)))
@@ -275,7 +276,7 @@ heat_map <- function(x, y, values, breaks, key_labels, key_title, defaults, ...)
   open_plot(range(x), range(y), c(frame, defaults), ...)
   ticks <- pretty(x)
   ticks <- ticks[ticks >= min(x) & ticks <= max(x)]
-  graphics::axis(1, ticks, if (is_date(x)) format(ticks, "%d %b") else TRUE)
+  graphics::axis(1, ticks, if (is_date(x)) format(ticks, "%b %d") else TRUE)
   x <- as.double(x)
   even <- function(edges) isTRUE(all.equal(diff(edges), rep(edges[2] - edges[1], length(edges) - 1)))
   raster <- even(x) && even(y) && identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
@@ -292,8 +293,8 @@ heat_map <- function(x, y, values, breaks, key_labels, key_title, defaults, ...)
 #'
 #' @param x A result of [smooth_states()], [forward_backward()] or [gibbs_states()].
 #' @param state The state. By default it is the infectious one.
-#' @param by A value per agent by which to order them, from the bottom up. By default they are ordered by the mean time
-#'   at which they are in the state.
+#' @param by A value per agent by which to order them, from the bottom up. By default those who are in the state
+#'   earliest and longest come first.
 #' @param ... Graphical parameters, such as `main`.
 #' @return `x`, invisibly.
 #' @examples
@@ -308,8 +309,8 @@ plot.epismc_states <- function(x, state = NULL, by = NULL, ...) {
   if (length(state) != 1 || !state %in% known) {
     abort("`state` is ", shown(state), ", not one of ", listed(known))
   }
-  chances <- matrix(x$probabilities[,, state], length(x$times))
-  by <- if (is.null(by)) colSums(chances * seq_along(x$times)) / colSums(chances) else in_agent_order(by, x$ids, "`by`")
+  chances <- matrix(x$probabilities[, , state], length(x$times))
+  by <- if (is.null(by)) -colSums(chances * rev(seq_along(x$times))) else in_agent_order(by, x$ids, "`by`")
   agents <- order(by)
   is_few <- length(agents) <= 30
   top <- min(1, max(pretty(c(0, max(chances, 0.01)))))

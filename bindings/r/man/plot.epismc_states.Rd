@@ -11,8 +11,8 @@
 
 \item{state}{The state. By default it is the infectious one.}
 
-\item{by}{A value per agent by which to order them, from the bottom up. By default they are ordered by the mean time
-at which they are in the state.}
+\item{by}{A value per agent by which to order them, from the bottom up. By default those who are in the state
+earliest and longest come first.}
 
 \item{...}{Graphical parameters, such as \code{main}.}
 }

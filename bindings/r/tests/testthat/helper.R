@@ -65,6 +65,16 @@ expect_unbiased <- function(estimate, exact, runs = 200) {
   expect_within(mean(ratios), 1, 4 * error + 1e-12)
 }
 
+expect_follows <- function(draws, values, law) {
+  shares <- tabulate(match(draws, values), length(values)) / length(draws)
+  expect_within(shares, law, 4 * sqrt(law * (1 - law) / length(draws)) + 1e-4)
+}
+
+expect_mean <- function(fit, exact) {
+  testthat::expect_lt(summary(fit)$mean_error, 0.01)
+  expect_within(summary(fit)$mean, exact, 4 * summary(fit)$mean_error)
+}
+
 through_a_file <- function(object) {
   file <- withr::local_tempfile()
   saveRDS(object, file)

@@ -2,11 +2,6 @@ prob <- c(0.1, 0.5, 0.9, 0.3)
 outcomes <- as.matrix(expand.grid(rep(list(0:1), 4)))
 chances <- apply(outcomes, 1, function(outcome) prod(dbinom(outcome, 1, prob)))
 
-expect_follows <- function(draws, values, law) {
-  shares <- tabulate(match(draws, values), length(values)) / length(draws)
-  expect_within(shares, law, 4 * sqrt(law * (1 - law) / length(draws)) + 1e-4)
-}
-
 test_that("the Poisson binomial matches enumeration and far tails", {
   law <- as.vector(tapply(chances, rowSums(outcomes), sum))
   expect_equal(dpoisbinom(0:4, prob), law)

@@ -1,14 +1,11 @@
 rates <- ppoints(100)
 likelihoods <- vapply(rates, function(rate) exp(small_exact(reporting = rate)$log_likelihood), 0)
-expect_posterior <- function(fit, prior = 1) {
-  expect_lt(summary(fit)$mean_error, 0.01)
-  expect_within(summary(fit)$mean, weighted.mean(rates, likelihoods * prior), 4 * summary(fit)$mean_error)
-}
+posterior_mean <- function(prior = 1) weighted.mean(rates, likelihoods * prior)
 
 test_that("each sampler matches the posterior found by quadrature", {
-  expect_posterior(small_fit(1500, particles = 16))
-  expect_posterior(small_fit(3000, method = "exact", random_walk_sd = 1.5))
-  expect_posterior(small_fit(3000, gibbs))
+  expect_mean(small_fit(1500, particles = 16), posterior_mean())
+  expect_mean(small_fit(3000, method = "exact", random_walk_sd = 1.5), posterior_mean())
+  expect_mean(small_fit(3000, gibbs), posterior_mean())
 })
 
 test_that("each kind of prior is the density it names", {
@@ -21,11 +18,11 @@ test_that("each kind of prior is the density it names", {
     list(prior_uniform(0.2, 0.6), dunif(rates, 0.2, 0.6))
   )
   for (case in cases) {
-    expect_posterior(small_fit(1500, method = "exact", priors = list(reporting = case[[1]])), case[[2]])
+    expect_mean(small_fit(1500, method = "exact", priors = list(reporting = case[[1]])), posterior_mean(case[[2]]))
   }
   own <- function(theta) dbeta(theta[["reporting"]], 2, 6, log = TRUE)
   fit <- small_fit(1500, method = "exact", priors = list(reporting = prior_flat()), log_prior = own, threads = 2)
-  expect_posterior(fit, dbeta(rates, 2, 6))
+  expect_mean(fit, posterior_mean(dbeta(rates, 2, 6)))
   expect_refusal(small_fit(log_prior = function(theta) NA), "`log_prior` returned NA")
   expect_refusal(small_fit(priors = list(recovery = prior_flat())), "both `priors` and `fixed`")
   expect_refusal(small_fit(priors = list(reporting = dunif)), "`priors$reporting` is of class function")
@@ -33,7 +30,7 @@ test_that("each kind of prior is the density it names", {
 
 test_that("static and custom models can be fitted", {
   fit <- quietly(pmmh(static_model(30, 0.4), 7, 2000, seed = 1))
-  expect_within(summary(fit)$mean, weighted.mean(rates, dbinom(7, 30, 0.4 * rates)), 4 * summary(fit)$mean_error)
+  expect_mean(fit, weighted.mean(rates, dbinom(7, 30, 0.4 * rates)))
   draws <- function(...) as.array(small_fit(30, chains = 1, method = "exact", ...))
   expect_equal(
     draws(model = small_custom(), fixed = c(slope = 1), start = c(reporting = 0.5)),
@@ -134,7 +131,7 @@ test_that("a fit gives states, trajectories, simulations and reproduction number
   fit <- small_fit(1500, particles = 16)
   weights <- likelihoods / sum(likelihoods)
   expected <- Reduce(`+`, Map(function(rate, weight) weight * small_exact(reporting = rate)$infected, rates, weights))
-  expect_within(smooth_states(fit, samples = 2000, seed = 1)$probabilities[,, "I"], expected, 0.06)
+  expect_within(smooth_states(fit, samples = 2000, seed = 1)$probabilities[, , "I"], expected, 0.06)
   expect_equal(
     rowSums(sample_trajectories(fit, 6000)[-3, , 1] == "I") >= small_counts[-3],
     rep(TRUE, 4),

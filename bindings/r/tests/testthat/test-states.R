@@ -2,7 +2,7 @@ test_that("forward-backward is exact", {
   states <- forward_backward(small_model(), small_counts, small_theta, trajectories = 4000, seed = 1)
   exact <- small_exact()
   expect_equal(states$log_likelihood, exact$log_likelihood)
-  expect_equal(states$probabilities[,, "I"], exact$infected, ignore_attr = TRUE)
+  expect_equal(states$probabilities[, , "I"], exact$infected, ignore_attr = TRUE)
   expect_equal(as.data.frame(states)$I, as.vector(exact$infected))
   expect_equal(summary(states)$I, rowSums(exact$infected))
   expect_within(rowMeans(states$trajectories == "I", dims = 2), exact$infected, 4 * 0.5 / sqrt(4000))
@@ -12,12 +12,12 @@ test_that("forward-backward is exact", {
 test_that("smoothing and Gibbs sampling agree with it", {
   exact <- small_exact()$infected
   smoothed <- smooth_states(small_model(), small_counts, small_theta, samples = 4000, trajectories = 3, seed = 1)
-  expect_within(smoothed$probabilities[,, "I"], exact, 4 * 0.5 / sqrt(smoothed$ess))
+  expect_within(smoothed$probabilities[, , "I"], exact, 4 * 0.5 / sqrt(smoothed$ess))
   expect_equal(dim(smoothed$trajectories), c(5, 4, 3))
   run <- particle_filter(small_model(), small_counts, small_theta, seed = 1)
-  expect_within(smooth_states(run, seed = 1)$probabilities[,, "I"], exact, 4 * 0.5 / sqrt(1000))
+  expect_within(smooth_states(run, seed = 1)$probabilities[, , "I"], exact, 4 * 0.5 / sqrt(1000))
   sampled <- gibbs_states(small_model(), small_counts, small_theta, trajectories = 2000, seed = 1)
-  expect_within(sampled$probabilities[,, "I"], exact, 4 * 0.5 / sqrt(2000))
+  expect_within(sampled$probabilities[, , "I"], exact, 4 * 0.5 / sqrt(2000))
 })
 
 test_that("trajectories go in as they came out", {
