@@ -46,10 +46,15 @@ in_agent_order <- function(values, ids, name) {
   if (length(values) != length(ids)) {
     abort(name, " has ", counted(length(values), "value"), ", but there are ", counted(length(ids), "agent"))
   }
-  if (!setequal(names(values), id_labels(ids))) {
+  labels <- id_labels(ids)
+  if (identical(names(values), labels) || !any(names(values) %in% labels)) {
     return(values)
   }
-  values[id_labels(ids)]
+  # R names many results 1, 2, ... by row, which need not be what the same numbers mean as ids.
+  if (!setequal(names(values), labels) || identical(names(values), as.character(seq_along(ids)))) {
+    abort("it is unclear whether the names of ", name, " are ids: put it in the order of `agents`, and unname() it")
+  }
+  values[labels]
 }
 
 new_rate <- function(rate, role, population, check = as_probabilities) {

@@ -7,7 +7,7 @@
 #'   * `NULL`: everyone meets everyone.
 #'   * A formula such as `~ household` or `~ school:class`: agents with the same value meet each other. An agent with
 #'     `NA` is in no group.
-#'   * A data frame of edges. Its columns `from` and `to`, or else its first two, hold agents' ids. A column `weight`
+#'   * A data frame of edges. Its columns `from` and `to`, or else its only two, hold agents' ids. A column `weight`
 #'     is used if there is one. An edge listed twice is one edge.
 #'   * A square matrix of weights, dense or from the Matrix package, in which rows infect columns. Its row and column
 #'     names, if it has any, are agents' ids.
@@ -128,13 +128,13 @@ group_numbers <- function(formula, label, population) {
 }
 
 table_edges <- function(edges, directed, label, ids) {
-  ends <- if (all(c("from", "to") %in% names(edges))) {
-    c("from", "to")
-  } else {
-    utils::head(which(names(edges) != "weight"), 2)
+  ends <- if (all(c("from", "to") %in% names(edges))) c("from", "to") else which(names(edges) != "weight")
+  if (length(ends) != 2) {
+    abort(label, " needs two columns of ids, `from` and `to`: its columns are ", listed(names(edges)))
   }
-  if (length(ends) < 2) {
-    abort(label, " needs two columns of ids, `from` and `to`")
+  unread <- setdiff(grep("^(weights?|time|date)$", names(edges), ignore.case = TRUE, value = TRUE), "weight")
+  if (length(unread) > 0) {
+    abort(label, " has a column ", listed(unread[1]), ", which would be ignored: see ?contact_layer, or drop it")
   }
   place <- row_of(label)
   from <- match_agents(edges[[ends[1]]], ids, place)

@@ -18,14 +18,14 @@
 #' @return
 #' * `static_model()`: a model.
 #' * `static_log_likelihood()`: a number.
-#' * `static_totals()`: a data frame of each true `total` and its `probability` given the report.
+#' * `total_probabilities()`: a data frame of each true `total` and its `probability` given the report.
 #' * `sample_static()`: a logical matrix by draw and agent, of who is infectious given the report.
 #' @examples
 #' survey <- static_model(data.frame(w = qnorm(ppoints(200), 4)), ~ 0 + w)
 #' theta <- list(initial = 0.3, reporting = 0.8)
 #' static_log_likelihood(survey, 125, theta)
 #' static_log_likelihood(survey, 125, theta, "translated_poisson")
-#' plot(static_totals(survey, 125, theta), type = "h")
+#' plot(total_probabilities(survey, 125, theta), type = "h")
 #' rowSums(sample_static(survey, 125, theta, n = 5, seed = 1))
 #' @export
 static_model <- function(agents, initial = ~1, family = "binomial", id = NULL) {
@@ -71,7 +71,7 @@ static_log_likelihood <- function(
 
 #' @rdname static_model
 #' @export
-static_totals <- function(model, count, theta) {
+total_probabilities <- function(model, count, theta) {
   probabilities <- static_call("static_total_probabilities", model, count, theta)$probabilities
   data.frame(total = seq_along(probabilities) - 1L, probability = probabilities)
 }

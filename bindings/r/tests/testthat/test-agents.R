@@ -65,6 +65,8 @@ test_that("a model that cannot be meant is refused", {
   expect_refusal(agent_model("sir", people, infection = sex ~ age), "no left side")
   expect_refusal(agent_model("sir", people, infection = ~0), "no terms")
   expect_refusal(agent_model("sir", people, infection = c(0.1, 0.2)), "2 values, but there are 4 agents")
+  expect_refusal(static_model(people, c(bo = 0.1, ann = 0.2, cy = 0.3, dee = 0.4)), "unclear whether the names")
+  expect_refusal(static_model(data.frame(id = 2:1), c("1" = 0.1, "2" = 0.2)), "unclear whether the names")
   expect_refusal(agent_model("sir", people[0, ]), "no rows")
 })
 

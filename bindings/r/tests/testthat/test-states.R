@@ -60,7 +60,7 @@ test_that("the static model matches the binomial law", {
   for (method in c("monte_carlo", "alive")) {
     expect_unbiased(function(seed) static_log_likelihood(survey, 7, theta, method, seed = seed), exact, runs = 50)
   }
-  expect_equal(static_totals(survey, 7, theta)$probability, dbinom(0:30 - 7, 23, 0.25))
+  expect_equal(total_probabilities(survey, 7, theta)$probability, dbinom(0:30 - 7, 23, 0.25))
   for (sampler in c("exact", "swaps", "approximate")) {
     expect_within(mean(rowSums(sample_static(survey, 7, theta, 2000, sampler, seed = 1))), 7 + 23 / 4, 0.25)
   }
