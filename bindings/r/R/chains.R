@@ -13,8 +13,8 @@
 #' @param warmup The iterations of warm-up, which are not kept.
 #' @param priors A list of [priors], named by parameter or by role. Parameters without one get the default.
 #' @param fixed Values of parameters that are not to be estimated, named as in [model_parameters()].
-#' @param start Values to start from, named likewise. Others start at 0, 1 or 0.5, by their domain.
-#' @param search Whether to look for a good starting point, or else to start every chain at `start`.
+#' @param start Values to start from, named likewise. If it has every free parameter, the run starts exactly there.
+#'   Otherwise it first searches for a good starting point.
 #' @param particles The number of particles. With `NULL` the library chooses it.
 #' @param method A method of [particle_filter()], or `"exact"` for a small population. For a [static_model()], a method
 #'   of [static_log_likelihood()].
@@ -48,7 +48,6 @@ pmmh <- function(
   priors = list(),
   fixed = NULL,
   start = NULL,
-  search = is.null(start),
   particles = NULL,
   method = "auto",
   seed = NULL,
@@ -76,7 +75,6 @@ gibbs <- function(
   priors = list(),
   fixed = NULL,
   start = NULL,
-  search = is.null(start),
   updates = gibbs_updates(),
   seed = NULL,
   tests = NULL,
@@ -106,7 +104,7 @@ new_fit <- function(given, sampler) {
       first_chain = 0,
       warmup = check_whole(given$warmup, 0, name = "warmup"),
       thin = check_whole(given$thin, 1, given$iterations, "thin"),
-      search = check_flag(given$search, "search"),
+      search = origin$search,
       keep_trajectories = check_flag(given$keep_trajectories, "keep_trajectories"),
       random_walk_sd = if (!is.null(given$random_walk_sd)) check_positive(given$random_walk_sd, "random_walk_sd")
     )

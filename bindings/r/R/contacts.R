@@ -50,6 +50,12 @@ contact_layer <- function(contacts = NULL, pressure = "share", directed = NULL, 
   )
 }
 
+#' @export
+print.epismc_layer <- function(x, ...) {
+  writeLines(paste0("A layer of contacts with ", counted(length(x$periods), "period"), "; pressure by ", x$pressure))
+  invisible(x)
+}
+
 is_plain_list <- function(value) is.list(value) && !is.object(value)
 
 has_unique_names <- function(values) {

@@ -127,7 +127,6 @@ grid_values <- function(values, domain, label, is_table) {
 #'
 #' @inheritParams particle_filter
 #' @inheritParams pmmh
-#' @param search Whether to look for a good starting point, or else to climb from `start`.
 #' @param rounds The most rounds of the climb.
 #' @return An object of class `epismc_maximum`, with methods for [coef()], [vcov()], [logLik()], [summary()],
 #'   [as.data.frame()], [plot()], [predict()][predict.epismc_fit] and [smooth_states()]. A standard error is infinite
@@ -144,7 +143,6 @@ maximum_likelihood <- function(
   counts,
   start = NULL,
   fixed = NULL,
-  search = is.null(start),
   particles = NULL,
   method = "auto",
   seed = NULL,
@@ -162,7 +160,7 @@ maximum_likelihood <- function(
     new_problem(model, origin$theta, data),
     likelihood = likelihood,
     fixed = which(origin$is_fixed) - 1L,
-    search = check_flag(search),
+    search = origin$search,
     rounds = check_whole(rounds),
     seed = seed,
     threads = check_whole(threads)
@@ -199,8 +197,9 @@ starting_point <- function(model, start, fixed) {
   if (!anyNA(fixed)) {
     abort("`fixed` holds every parameter, so nothing is left to estimate")
   }
-  theta <- filled_theta(filled_theta(fixed, partial_theta(model, start, "`start`")), neutral_theta(model$parameters))
-  list(theta = theta, is_fixed = unname(!is.na(fixed)))
+  given <- filled_theta(fixed, partial_theta(model, start, "`start`"))
+  theta <- filled_theta(given, neutral_theta(model$parameters))
+  list(theta = theta, is_fixed = unname(!is.na(fixed)), search = anyNA(given))
 }
 
 #' @export

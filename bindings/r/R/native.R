@@ -87,9 +87,9 @@ replace_numbers <- function(text, pattern, replacement) {
   text
 }
 
-# The library counts agents, times and points from 0.
+# The library counts agents, times, chains and points from 0.
 in_users_terms <- function(text, ids, clock) {
-  text <- replace_numbers(text, "\\bpoint \\K[0-9]+\\b", function(index) id_labels(index + 1))
+  text <- replace_numbers(text, "\\b(chain|point) \\K[0-9]+\\b", function(index) id_labels(index + 1))
   if (!is.null(ids)) {
     text <- replace_numbers(text, "\\bagent \\K[0-9]+\\b", function(agent) id_labels(ids[agent + 1]))
   }

@@ -40,10 +40,6 @@ plot.epismc_filter <- function(x, type = "fit", samples = 200, ...) {
   if (check_choice(type, c("fit", "ess", "agents", "reproduction")) == "ess") {
     return(plot_ess(x, ...))
   }
-  if (x$log_likelihood == -Inf && type != "reproduction") {
-    why <- zero_explanation(x$diagnostics$zero_time, x$diagnostics$zero_reason)
-    abort("there is no fit to plot, as the likelihood is zero ", why)
-  }
   plot_result(x, type, samples, x$settings$seed, ...)
 }
 

@@ -26,6 +26,10 @@ new_source <- function(x, counts, theta, tests, settings = list(), needs_data = 
 }
 
 filter_source <- function(filter) {
+  if (filter$log_likelihood == -Inf) {
+    why <- zero_explanation(filter$diagnostics$zero_time, filter$diagnostics$zero_reason)
+    abort("this filter has no fit, as its likelihood is zero ", why)
+  }
   data <- data_done(filter)
   likelihood <- c(kind = to_code("filter", "likelihood"), filter$settings)
   # A BIF serves only the whole of its data.

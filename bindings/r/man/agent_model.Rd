@@ -32,7 +32,7 @@ agent_model(
 \item{initial, infection, recovery, progression}{The probability of being infectious at the start; the susceptibility;
 and the probabilities, per unit of time, that an infectious agent recovers and that an exposed one becomes
 infectious (SEIR only). Each is a one-sided formula, whose coefficients are parameters, or known numbers: one for
-all agents, or one each.}
+all agents, or one each, in their order or named by id.}
 
 \item{network}{Who can infect whom: \code{NULL} if everyone meets everyone; a data frame of edges, a dense or sparse
 matrix, an igraph graph or a grouping such as \code{~ household}; a \code{\link[=contact_layer]{contact_layer()}}, which describes these forms; or

@@ -18,7 +18,7 @@ contact_layer(
 \item \code{NULL}: everyone meets everyone.
 \item A formula such as \code{~ household} or \code{~ school:class}: agents with the same value meet each other. An agent with
 \code{NA} is in no group.
-\item A data frame of edges. Its columns \code{from} and \code{to}, or else its first two, hold agents' ids. A column \code{weight}
+\item A data frame of edges. Its columns \code{from} and \code{to}, or else its only two, hold agents' ids. A column \code{weight}
 is used if there is one. An edge listed twice is one edge.
 \item A square matrix of weights, dense or from the Matrix package, in which rows infect columns. Its row and column
 names, if it has any, are agents' ids.

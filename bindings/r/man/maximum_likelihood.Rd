@@ -9,7 +9,6 @@ maximum_likelihood(
   counts,
   start = NULL,
   fixed = NULL,
-  search = is.null(start),
   particles = NULL,
   method = "auto",
   seed = NULL,
@@ -27,11 +26,10 @@ or Dates as times and rows in any order, or a vector with one count per unit of 
 Times may have gaps. \code{NA} is a report whose value is unknown: under incidence its cases are lost, whereas the cases
 in a gap go to the next report. It may be \code{NULL} if there are \code{tests}.}
 
-\item{start}{Values to start from, named likewise. Others start at 0, 1 or 0.5, by their domain.}
+\item{start}{Values to start from, named likewise. If it has every free parameter, the run starts exactly there.
+Otherwise it first searches for a good starting point.}
 
 \item{fixed}{Values of parameters that are not to be estimated, named as in \code{\link[=model_parameters]{model_parameters()}}.}
-
-\item{search}{Whether to look for a good starting point, or else to climb from \code{start}.}
 
 \item{particles}{The number of particles. \code{\link[=choose_particles]{choose_particles()}} finds one for a given precision.}
 

@@ -14,7 +14,6 @@ pmmh(
   priors = list(),
   fixed = NULL,
   start = NULL,
-  search = is.null(start),
   particles = NULL,
   method = "auto",
   seed = NULL,
@@ -36,7 +35,6 @@ gibbs(
   priors = list(),
   fixed = NULL,
   start = NULL,
-  search = is.null(start),
   updates = gibbs_updates(),
   seed = NULL,
   tests = NULL,
@@ -65,9 +63,8 @@ in a gap go to the next report. It may be \code{NULL} if there are \code{tests}.
 
 \item{fixed}{Values of parameters that are not to be estimated, named as in \code{\link[=model_parameters]{model_parameters()}}.}
 
-\item{start}{Values to start from, named likewise. Others start at 0, 1 or 0.5, by their domain.}
-
-\item{search}{Whether to look for a good starting point, or else to start every chain at \code{start}.}
+\item{start}{Values to start from, named likewise. If it has every free parameter, the run starts exactly there.
+Otherwise it first searches for a good starting point.}
 
 \item{particles}{The number of particles. With \code{NULL} the library chooses it.}
 

@@ -3,7 +3,7 @@
 \name{static_model}
 \alias{static_model}
 \alias{static_log_likelihood}
-\alias{static_totals}
+\alias{total_probabilities}
 \alias{sample_static}
 \title{One time point: the static model}
 \usage{
@@ -19,7 +19,7 @@ static_log_likelihood(
   max_attempts = 1e+07
 )
 
-static_totals(model, count, theta)
+total_probabilities(model, count, theta)
 
 sample_static(
   model,
@@ -68,7 +68,7 @@ populations; or \code{"alive"}, which simulates until enough of them can give th
 \itemize{
 \item \code{static_model()}: a model.
 \item \code{static_log_likelihood()}: a number.
-\item \code{static_totals()}: a data frame of each true \code{total} and its \code{probability} given the report.
+\item \code{total_probabilities()}: a data frame of each true \code{total} and its \code{probability} given the report.
 \item \code{sample_static()}: a logical matrix by draw and agent, of who is infectious given the report.
 }
 }
@@ -80,6 +80,6 @@ survey <- static_model(data.frame(w = qnorm(ppoints(200), 4)), ~ 0 + w)
 theta <- list(initial = 0.3, reporting = 0.8)
 static_log_likelihood(survey, 125, theta)
 static_log_likelihood(survey, 125, theta, "translated_poisson")
-plot(static_totals(survey, 125, theta), type = "h")
+plot(total_probabilities(survey, 125, theta), type = "h")
 rowSums(sample_static(survey, 125, theta, n = 5, seed = 1))
 }
