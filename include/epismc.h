@@ -65,6 +65,15 @@
 // The most threads in one call.
 #define EPISMC_MAX_THREADS 1024
 
+// The largest rate, edge weight, layer coefficient or multiplier.
+#define EPISMC_MAX_FACTOR 1e50
+
+// The most bytes in the tables of one BIF.
+#define EPISMC_MAX_TABLE_BYTES 4294967296
+
+// The most moves between states that an exact method sums over in one step.
+#define EPISMC_MAX_EXACT_MOVES 4294967296
+
 // The most chains in one handle, and the bound on their numbers.
 #define EPISMC_MAX_CHAINS 1000000
 
@@ -170,7 +179,7 @@
 // A parameter that can be any finite number.
 #define EPISMC_DOMAIN_REAL 0
 
-// A parameter from 0 to 1e50.
+// A parameter from 0 to EPISMC_MAX_FACTOR.
 #define EPISMC_DOMAIN_POSITIVE 1
 
 // A parameter from 0 to 1.
@@ -464,7 +473,7 @@ typedef struct epismc_custom_model {
     void *user_data;
     // May be NULL.
     epismc_release_fn release;
-    // A flag: whether `dynamics` may run on the library's threads, several at once. By default it runs on the caller's.
+    // A flag: whether `dynamics` may run on the library's threads, several at once. By default, on the caller's.
     int32_t thread_safe;
     // The name of each of the rule's parameters.
     const char *const *parameter_names;

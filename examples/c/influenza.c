@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { BOYS = 763, DAYS = 14, STEPS_PER_DAY = 4, TIMES = (DAYS - 1) * STEPS_PER_DAY + 1 };
+enum { BOYS = 763, DAYS = 14, STEPS_PER_DAY = 4, TIMES = (DAYS - 1) * STEPS_PER_DAY + 1, DRAWS = 400 };
 static const int in_bed[DAYS] = {3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4};
 
 static epismc_error *error;
@@ -66,40 +66,31 @@ static epismc_observations *daily_counts(void) {
     return observations;
 }
 
-static void print_likelihood(const epismc_model *model, const epismc_observations *observations) {
-    epismc_filter_options options;
-    check(epismc_filter_options_default(&options, sizeof options, &error));
-    options.particles = 256;
-    options.seed = 1;
-
-    epismc_filter *filter;
-    double log_likelihood;
-    check(epismc_filter_new(model, observations, NULL, &options, NULL, NULL, &filter, &error));
-    check(epismc_filter_run(filter, NULL, NULL, &error));
-    check(epismc_filter_log_likelihood(filter, &log_likelihood, &error));
-    epismc_filter_free(filter);
-    printf("Log-likelihood: %.2f\n\n", log_likelihood);
+static int ascending(const void *first, const void *second) {
+    return *(const int *)first - *(const int *)second;
 }
 
-static void print_curve(const epismc_model *model, const epismc_observations *observations) {
-    // A forecast with no future times is the fitted curve.
-    epismc_forecast_options options;
-    check(epismc_forecast_options_default(&options, sizeof options, &error));
-    options.samples = 200;
-    options.seed = 1;
-
-    epismc_forecast *curve;
-    const double levels[] = {0.025, 0.5, 0.975};
-    double quantiles[TIMES][3];
-    check(epismc_model_forecast(model, observations, NULL, &options, NULL, NULL, &curve, &error));
-    check(epismc_forecast_quantiles(curve, EPISMC_INFECTIOUS, levels, 3, &quantiles[0][0], (size_t)TIMES * 3, &error));
-    epismc_forecast_free(curve);
+// Draws who was infectious when, given all the counts, and prints the median and a 95% interval of each day's total.
+static void print_curve(const epismc_filter *filter) {
+    static uint8_t states[DRAWS][TIMES][BOYS];
+    epismc_rng *rng;
+    check(epismc_rng_new(1, &rng, &error));
+    check(epismc_filter_sample_trajectories(filter, DRAWS, rng, NULL, NULL, (uint8_t *)states, sizeof states, &error));
+    epismc_rng_free(rng);
 
     puts("day  in bed  infectious  95% interval");
     for (size_t day = 0; day < DAYS; day++) {
-        const double *band = quantiles[day * STEPS_PER_DAY];
-        printf("%3zu  %6d  %10.0f    %3.0f to %3.0f  ", day + 1, in_bed[day], band[1], band[0], band[2]);
-        for (int boys = 0; boys < band[1]; boys += 10) {
+        int totals[DRAWS] = {0};
+        for (size_t draw = 0; draw < DRAWS; draw++) {
+            for (size_t boy = 0; boy < BOYS; boy++) {
+                totals[draw] += states[draw][day * STEPS_PER_DAY][boy] == EPISMC_INFECTIOUS;
+            }
+        }
+        qsort(totals, DRAWS, sizeof totals[0], ascending);
+        int median = totals[DRAWS / 2];
+        printf("%3zu  %6d  %10d    %3d to %3d  ", day + 1, in_bed[day], median, totals[DRAWS / 40],
+               totals[DRAWS - 1 - DRAWS / 40]);
+        for (int boys = 0; boys < median; boys += 10) {
             putchar('#');
         }
         putchar('\n');
@@ -109,9 +100,24 @@ static void print_curve(const epismc_model *model, const epismc_observations *ob
 int main(void) {
     epismc_model *model = school_model();
     epismc_observations *observations = daily_counts();
+
+    epismc_filter_options options;
+    check(epismc_filter_options_default(&options, sizeof options, &error));
+    options.particles = 1024;
+    options.keep_history = 1;
+    options.seed = 1;
+
+    epismc_filter *filter;
+    double log_likelihood;
+    check(epismc_filter_new(model, observations, NULL, &options, NULL, NULL, &filter, &error));
+    check(epismc_filter_run(filter, NULL, NULL, &error));
+    check(epismc_filter_log_likelihood(filter, &log_likelihood, &error));
+
     printf("Influenza among %d boarding-school boys, 1978 (BMJ 1978;1:578), as an SIR model\n", BOYS);
-    print_likelihood(model, observations);
-    print_curve(model, observations);
+    printf("Log-likelihood: %.2f\n\n", log_likelihood);
+    print_curve(filter);
+
+    epismc_filter_free(filter);
     epismc_observations_free(observations);
     epismc_model_free(model);
     return EXIT_SUCCESS;

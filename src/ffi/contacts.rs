@@ -12,7 +12,10 @@ use std::ffi::c_char;
 pub const EPISMC_DIRECTION_UNDIRECTED: i32 = 0;
 /// The first agent of an edge can infect the second.
 pub const EPISMC_DIRECTION_DIRECTED: i32 = 1;
-codes!(Direction, "EPISMC_DIRECTION", { Undirected = EPISMC_DIRECTION_UNDIRECTED, Directed = EPISMC_DIRECTION_DIRECTED });
+codes!(Direction, "EPISMC_DIRECTION", {
+    Undirected = EPISMC_DIRECTION_UNDIRECTED,
+    Directed = EPISMC_DIRECTION_DIRECTED,
+});
 
 /// Pressure is the weight of infectious contacts over that of all contacts; 0 without contacts.
 pub const EPISMC_PRESSURE_SHARE: i32 = 0;

@@ -48,7 +48,7 @@ pub struct epismc_custom_model {
     pub user_data: *mut c_void,
     /// May be NULL.
     pub release: epismc_release_fn,
-    /// A flag: whether `dynamics` may run on the library's threads, several at once. By default it runs on the caller's.
+    /// A flag: whether `dynamics` may run on the library's threads, several at once. By default, on the caller's.
     pub thread_safe: i32,
     /// The name of each of the rule's parameters.
     pub parameter_names: *const *const c_char,

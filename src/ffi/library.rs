@@ -1,6 +1,6 @@
 //! Versions and limits.
 
-use crate::{infer, limits};
+use crate::{exact, infer, limits};
 use std::ffi::c_char;
 
 /// Rises only if a program built against the last version would break. It is the number in the soname.
@@ -26,6 +26,12 @@ pub const EPISMC_MAX_STATES: usize = 16;
 pub const EPISMC_MAX_COUNT: usize = 1_000_000_000;
 /// The most threads in one call.
 pub const EPISMC_MAX_THREADS: usize = 1_024;
+/// The largest rate, edge weight, layer coefficient or multiplier.
+pub const EPISMC_MAX_FACTOR: f64 = 1e50;
+/// The most bytes in the tables of one BIF.
+pub const EPISMC_MAX_TABLE_BYTES: u64 = 4_294_967_296;
+/// The most moves between states that an exact method sums over in one step.
+pub const EPISMC_MAX_EXACT_MOVES: u64 = 4_294_967_296;
 /// The most chains in one handle, and the bound on their numbers.
 pub const EPISMC_MAX_CHAINS: usize = 1_000_000;
 /// The most iterations of one chain in warm-up, and after it.
@@ -48,6 +54,9 @@ const _: () = assert!(
         && EPISMC_MAX_STATES == limits::STATES
         && EPISMC_MAX_COUNT == limits::COUNT
         && EPISMC_MAX_THREADS == limits::THREADS
+        && EPISMC_MAX_FACTOR == limits::FACTOR
+        && EPISMC_MAX_TABLE_BYTES == limits::TABLE_BYTES
+        && EPISMC_MAX_EXACT_MOVES == exact::MOST_MOVES
         && EPISMC_MAX_CHAINS == infer::limits::CHAINS
         && EPISMC_MAX_ITERATIONS == infer::limits::ITERATIONS
         && EPISMC_MAX_SAMPLED_PARAMETERS == infer::limits::SAMPLED_PARAMETERS

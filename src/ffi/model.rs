@@ -4,14 +4,14 @@ use super::code::{Coded, codes};
 use super::error::{epismc_error, epismc_status, require};
 use super::guard::guard;
 use super::pointer::{self, Output, Outputs};
-use crate::base::{check, limits};
+use crate::base::{check, limits, memory};
 use crate::model::{Domain, Model};
 use std::ffi::{CString, c_char};
 use std::sync::OnceLock;
 
 /// A parameter that can be any finite number.
 pub const EPISMC_DOMAIN_REAL: i32 = 0;
-/// A parameter from 0 to 1e50.
+/// A parameter from 0 to EPISMC_MAX_FACTOR.
 pub const EPISMC_DOMAIN_POSITIVE: i32 = 1;
 /// A parameter from 0 to 1.
 pub const EPISMC_DOMAIN_PROBABILITY: i32 = 2;
@@ -167,6 +167,7 @@ pub unsafe extern "C" fn epismc_model_report_log_density(
 ) -> epismc_status {
     guard(error, || {
         check::at_most("count", count, limits::COUNT)?;
+        check::at_most("total", total, memory::cells(&[limits::AGENTS, limits::TIME_POINTS]))?;
         Output::new("log_density", log_density)?.set(read_model(model)?.report_log_density(time, count, total));
         Ok(())
     })

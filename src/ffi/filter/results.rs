@@ -17,7 +17,10 @@ pub const EPISMC_ZERO_NONE: i32 = 0;
 pub const EPISMC_ZERO_IMPOSSIBLE: i32 = 1;
 /// No particle could explain the data. More particles or another method may.
 pub const EPISMC_ZERO_PARTICLES_RAN_OUT: i32 = 2;
-codes!(ZeroReason, "EPISMC_ZERO", { Impossible = EPISMC_ZERO_IMPOSSIBLE, ParticlesRanOut = EPISMC_ZERO_PARTICLES_RAN_OUT });
+codes!(ZeroReason, "EPISMC_ZERO", {
+    Impossible = EPISMC_ZERO_IMPOSSIBLE,
+    ParticlesRanOut = EPISMC_ZERO_PARTICLES_RAN_OUT,
+});
 
 /// The shape of a filter's results.
 #[repr(C)]
