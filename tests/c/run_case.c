@@ -165,7 +165,8 @@ static epismc_layer *read_network(reader *in, size_t agents, size_t edges) {
     for (size_t end = 0; end < 2 * edges; end++) {
         ends[end] = (size_t)read_whole(in, "the end of an edge", 0, (long long)agents - 1);
     }
-    check(epismc_contacts_new_network(agents, ends, 2 * edges, NULL, 0, EPISMC_DIRECTION_UNDIRECTED, &contacts, &error));
+    check(epismc_contacts_new_network(agents, ends, 2 * edges, NULL, 0, EPISMC_DIRECTION_UNDIRECTED, &contacts,
+                                      &error));
     const epismc_contacts *periods[] = {contacts};
     check(epismc_layer_new("network", periods, 1, NULL, 0, EPISMC_PRESSURE_SHARE, NULL, &layer, &error));
     epismc_contacts_free(contacts);

@@ -1,0 +1,93 @@
+// Seeded sequences of calls with extreme and hostile values. The handles that one call makes are the next ones' inputs.
+// EPISMC_FUZZ="FIRST COUNT" runs other sequences; with a COUNT of 1 it names each call.
+
+#include "arguments.h"
+
+#include <stdio.h>
+
+enum { CALLS = 400, SEQUENCES = 40 };
+
+// Each sequence starts with these, so that most of its calls meet an unusual model.
+static const char *const opening[] = {"epismc_rate_new_regression", "epismc_contacts_new_network", "epismc_layer_new",
+                                      "epismc_model_new",           "epismc_observations_new",     "epismc_filter_new",
+                                      "epismc_filter_run",          "epismc_chains_new",           "epismc_chains_run"};
+
+static uint64_t mixed(uint64_t word) {
+    word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9;
+    word = (word ^ (word >> 27)) * 0x94d049bb133111eb;
+    return word ^ (word >> 31);
+}
+
+// The bits that a failed call must leave alone.
+typedef struct {
+    double next_draw;
+    double log_likelihood;
+    epismc_filter_info filter;
+} snapshot;
+
+static snapshot take_snapshot(void) {
+    snapshot taken;
+    epismc_rng *copy;
+    epismc_diagnostics diagnostics;
+    OK(epismc_rng_clone, world[RNG], &copy);
+    OK(epismc_rng_uniform, copy, &taken.next_draw, 1);
+    epismc_rng_free(copy);
+    OK(epismc_filter_log_likelihood, world[FILTER], &taken.log_likelihood);
+    OK(epismc_filter_describe, world[FILTER], &taken.filter, sizeof taken.filter);
+    OK(epismc_filter_diagnostics, world[FILTER], &diagnostics, sizeof diagnostics);
+    CHECK(taken.log_likelihood < INFINITY && diagnostics.variance >= 0 && diagnostics.lowest_ess >= 0);
+    CHECK((taken.log_likelihood == -INFINITY) == (diagnostics.zero_reason != EPISMC_ZERO_NONE));
+    return taken;
+}
+
+static size_t run_sequence(uint64_t sequence, const prototype *functions, size_t count, bool verbose) {
+    static const size_t populations[] = {1, 2, 3, 4, 5, 70};
+    static const size_t lengths[] = {1, 2, 3, 7};
+    static const unsigned hostility[] = {0, 0, 5, 20};
+    planned_agents = populations[mixed(2 * sequence) % LENGTH(populations)];
+    planned_times = lengths[mixed(2 * sequence + 1) % LENGTH(lengths)];
+    build_world();
+    size_t successes = 0;
+    for (size_t step = 0; step < CALLS; step++) {
+        uint64_t seed = 1000 * sequence + step;
+        const char *function = step < LENGTH(opening) ? opening[step] : functions[mixed(seed) % count].name;
+        trial plan = {.seed = seed, .reports_before_cancel = 1, .keep_handles = true};
+        plan.hostile_percent = step < LENGTH(opening) ? 0 : hostility[(mixed(seed) >> 32) % LENGTH(hostility)];
+        if (verbose) {
+            fprintf(stderr, "%llu %s: ", (unsigned long long)seed, function);
+        }
+        snapshot before = take_snapshot();
+        outcome result = attempt(function, plan);
+        if (verbose) {
+            fprintf(stderr, "%d %s\n", result.status, result.message);
+        }
+        snapshot after = take_snapshot();
+        bool keeps_steps = strcmp(function, "epismc_filter_run") == 0 || strcmp(function, "epismc_filter_observe") == 0;
+        size_t compared = keeps_steps ? sizeof before.next_draw : sizeof before;
+        bool unchanged = same_bytes(&before, &after, compared) && before.filter.times == after.filter.times;
+        if (result.status != EPISMC_OK && !unchanged) {
+            FAIL("%s, seed %llu: a failed call changed a handle", function, (unsigned long long)seed);
+        }
+        successes += result.status == EPISMC_OK;
+    }
+    free_world();
+    return successes;
+}
+
+void test_fuzz(void) {
+    uint64_t first = 1;
+    uint64_t sequences = SEQUENCES;
+    char *wanted = getenv("EPISMC_FUZZ");
+    if (wanted != NULL) {
+        first = strtoull(wanted, &wanted, 10);
+        sequences = strtoull(wanted, NULL, 10);
+    }
+    size_t count;
+    const prototype *functions = read_prototypes(&count);
+    size_t successes = 0;
+    for (uint64_t sequence = first; sequence < first + sequences; sequence++) {
+        successes += run_sequence(sequence, functions, count, sequences == 1);
+    }
+    // Calls that all fail at their first check would test little, and so would calls that all succeed.
+    CHECK(successes > sequences * CALLS / 3 && successes < sequences * CALLS * 95 / 100);
+}
