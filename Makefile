@@ -92,11 +92,14 @@ lint-rust:
 # One target a file, so that they run side by side. The R package's C code is checked by lint-r.
 TIDY_TARGETS := $(addprefix tidy/,$(shell find $(wildcard examples tests) -name '*.c' -o -name '*.cpp'))
 .PHONY: $(TIDY_TARGETS) need-clang-tidy
+TIDY_FLAGS.c := -std=c11
+# In its deep mode the analyser spends its time inside the standard containers.
+TIDY_FLAGS.cpp := -std=c++17 -Xclang -analyzer-config -Xclang mode=shallow
 lint-c: $(TIDY_TARGETS)
 need-clang-tidy:
 	@$(NEED) clang-tidy
 $(TIDY_TARGETS): tidy/%: | need-clang-tidy
-	clang-tidy --quiet $* -- $(if $(filter %.c,$*),-std=c11,-std=c++17) -Iinclude
+	clang-tidy --quiet $* -- -Iinclude $(TIDY_FLAGS$(suffix $*))
 
 PYTHON_SOURCES := $(shell find benches -name '*.py')
 $(VENV)/bin/mypy: $(VENV)/bin/pip

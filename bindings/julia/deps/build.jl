@@ -11,7 +11,8 @@ const SUBFOLDER = "bindings/julia"
 
 function find_cargo()::Union{String,Nothing}
     usual = joinpath(get(ENV, "CARGO_HOME", joinpath(homedir(), ".cargo")), "bin", "cargo")
-    return something(Sys.which("cargo"), Sys.which(usual), Some(nothing))
+    # Sys.which may follow the link from cargo to rustup, which acts by the name it is called with.
+    return Sys.which("cargo") !== nothing ? "cargo" : isfile(usual) ? usual : nothing
 end
 
 "The package's entry in the manifest, which says where it was installed from."
