@@ -6,11 +6,14 @@
 mod distributions;
 #[path = "../tests/reference/filters.rs"]
 mod filters;
+#[path = "../tests/auto/random_models.rs"]
+mod random_models;
 
 mod cases;
 mod kernel;
 mod measure;
 mod reference;
+mod robustness;
 mod scaling;
 mod tables;
 mod twist;
@@ -29,6 +32,7 @@ const SECTIONS: &[Section] = &[
     ("kernel", "The count kernel against this CPU's multiply-add rate", kernel::run),
     ("setup", "The cost of fitting the agent-level twist", twist::setup),
     ("variance", "The default against the auxiliary filter, 500 agents", twist::variance),
+    ("robustness", "The default against the auxiliary filter, 200 awkward random models", robustness::run),
     ("tables", "The table BIFs", tables::run),
     ("scaling", "Ten times the agents, steps or particles", scaling::tenfold),
     ("threads", "Two threads against one", scaling::threads),

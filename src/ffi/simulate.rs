@@ -86,7 +86,7 @@ pub unsafe extern "C" fn epismc_trajectory_totals(
     guard(error, || {
         let (counted, reports) = (Counted::decode("counted", counted)?, read_reports(reports, reports_length)?);
         let trajectory = read_trajectory(trajectory, trajectory_length, reports.len(), agents)?;
-        Outputs::new("totals", totals, totals_length, &[reports.len()])?.copy(&trajectory.totals(counted, &reports));
+        Outputs::new("totals", totals, totals_length, &[reports.len()])?.copy(&trajectory.totals(counted, &reports)?);
         Ok(())
     })
 }

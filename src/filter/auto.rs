@@ -13,7 +13,7 @@ pub fn bif_of_method(
 ) -> Result<Option<Bif>> {
     match options.method {
         Method::Auto if model.built_in().is_some() => {
-            Bif::agent_level(model, observations, options.seed, monitor).map(Some)
+            super::pilot::fit_for(model, observations, options, monitor).map(Some)
         }
         Method::ApproximateControlled if model.compartments() == Some(Compartments::Sis) => {
             Bif::translated_poisson(model, observations, monitor).map(Some)

@@ -6,12 +6,15 @@
 use super::target::gather_evidence;
 use super::{ZeroLikelihood, ZeroReason};
 use crate::base::memory;
+use crate::exact::ForwardBackward;
 use crate::model::{Compartments, Counted, INFECTIOUS, Model, Observations, SUSCEPTIBLE, TransitionWorkspace};
-use crate::{Monitor, Result};
+use crate::{Error, Monitor, Result};
 
 /// Bit `k` is set if state `k` is possible.
 type States = u16;
 const ILL: States = 1 << INFECTIOUS;
+/// With no more than these, the exact recursion quickly settles what the sets leave open.
+const FEW_POPULATION_STATES: usize = 256;
 
 /// The reason for a zero estimate at `time`.
 pub fn explain_zero(
@@ -20,7 +23,14 @@ pub fn explain_zero(
     time: usize,
     monitor: &mut Monitor,
 ) -> Result<ZeroLikelihood> {
-    Ok(match first_impossible_time(model, observations, monitor)? {
+    let mut impossible_at = first_impossible_time(model, observations, monitor)?;
+    if impossible_at.is_none() && model.states().saturating_pow(model.agents() as u32) <= FEW_POPULATION_STATES {
+        impossible_at = match ForwardBackward::new(model, observations, monitor) {
+            Err(Error::Limit(_) | Error::OutOfMemory(_)) => None,
+            exact => exact?.impossible_at(),
+        };
+    }
+    Ok(match impossible_at {
         Some(time) => ZeroLikelihood { time, reason: ZeroReason::Impossible },
         None => ZeroLikelihood { time, reason: ZeroReason::ParticlesRanOut },
     })
@@ -31,11 +41,15 @@ pub fn explain_zero(
 struct Reach {
     counted: States,
     uncounted: States,
+    can_fall_ill: bool,
+    can_get_well: bool,
 }
 
 impl Reach {
     fn allow(&mut self, counted: Counted, previous: u8, next: u8) {
         *if counted.counts(previous, next) { &mut self.counted } else { &mut self.uncounted } |= 1 << next;
+        self.can_fall_ill |= previous != INFECTIOUS && next == INFECTIOUS;
+        self.can_get_well |= previous == INFECTIOUS && next != INFECTIOUS;
     }
 }
 
@@ -52,12 +66,21 @@ fn first_impossible_time(model: &Model, observations: &Observations, monitor: &m
         find_reaches(model, time, &sets, &mut reaches)?;
         let log_scale = gather_evidence(observations, time, &mut evidence)?;
         for tested in &evidence {
-            let allowed = ILL * States::from(tested.if_infectious > 0.0) | !ILL * States::from(tested.if_not > 0.0);
+            let allowed = if tested.if_infectious > 0.0 { ILL } else { 0 } | if tested.if_not > 0.0 { !ILL } else { 0 };
             reaches[tested.agent].counted &= allowed;
             reaches[tested.agent].uncounted &= allowed;
         }
-        fewest += reaches.iter().filter(|reach| reach.uncounted == 0).count();
-        most += reaches.iter().filter(|reach| reach.counted != 0).count();
+        let agents_that = |holds: fn(&Reach) -> bool| reaches.iter().filter(|reach| holds(reach)).count();
+        let (sure, possible) = (agents_that(|reach| reach.uncounted == 0), agents_that(|reach| reach.counted != 0));
+        // The bounds on the count if every agent goes the same way, and as far as the last count can have moved.
+        let extremes = if incidence { (fewest + sure, most + possible) } else { (sure, possible) };
+        (fewest, most) = match incidence {
+            true => extremes,
+            false => (
+                sure.max(fewest.saturating_sub(agents_that(|reach| reach.can_get_well))),
+                possible.min(most + agents_that(|reach| reach.can_fall_ill)),
+            ),
+        };
         let (low, high) = report.count().map_or((0, usize::MAX), |count| model.report_law(time).support(count));
         cases_so_far += if report.closes_window() { low.max(fewest) } else { 0 };
         let stuck = reaches.iter().any(|reach| reach.counted | reach.uncounted == 0);
@@ -70,14 +93,12 @@ fn first_impossible_time(model: &Model, observations: &Observations, monitor: &m
         }
         for (set, reach) in sets.iter_mut().zip(&reaches) {
             *set = match *reach {
-                Reach { uncounted, .. } if uncounted != 0 && high == fewest => uncounted,
-                Reach { counted, .. } if counted != 0 && low == most => counted,
-                Reach { counted, uncounted } => counted | uncounted,
+                Reach { uncounted, .. } if uncounted != 0 && high == extremes.0 => uncounted,
+                Reach { counted, .. } if counted != 0 && low == extremes.1 => counted,
+                Reach { counted, uncounted, .. } => counted | uncounted,
             };
         }
-        if !incidence || report.closes_window() {
-            (fewest, most) = (0, 0);
-        }
+        (fewest, most) = if incidence && report.closes_window() { (0, 0) } else { (fewest.max(low), most.min(high)) };
     }
     Ok(None)
 }

@@ -2,85 +2,144 @@
 
 use super::cohort::lane_counts;
 use super::lanes::Exposures;
-use super::{Filter, FilterOptions, Method};
+use super::{Diagnostics, Filter, FilterOptions, Method, State, ZeroReason};
 use crate::base::{memory, random::child_seed};
 use crate::dist::simd::{LANES, Simd, dispatch};
 use crate::model::{BuiltIn, Model, Observations};
-use crate::twist::agent_level::{self, ContactSample, Outcome};
-use crate::twist::{Bif, Fit, Form, ProductTwist, Twist};
+use crate::twist::agent_level::{self, ContactSample, Fitted};
+use crate::twist::{Bif, Fit, Form, ProductTwist, Strength, Twist};
 use crate::{Error, Monitor, Result};
 
-/// Enough to see how the infectious cluster: a large population averages over itself.
-const CONTACT_PILOT_AGENTS: usize = 16_000;
-const PILOT_PARTICLES: usize = 32;
+/// Particles × agents in a pilot run at most: a large population averages over itself.
+const PILOT_AGENTS: usize = 32_000;
+const MOST_PILOT_PARTICLES: usize = 64;
+/// With more [`doubt`](agent_level::Fitted::doubt) than this, a twist must prove itself in a pilot run.
+const MOST_DOUBT: f64 = 0.2;
+/// A pilot misses the rare large weights of a twist that steers too hard, so a twist must win by this factor.
+const MARGIN: f64 = 1.3;
+/// A twist that beats the auxiliary filter by this factor is not tried at half strength.
+const CLEAR_WIN: f64 = 5.0;
+/// Tried in turn when every pilot has run out of particles.
+const CAUTIOUS_RECOVERY_ODDS: [f64; 3] = [0.1, 1e-3, 1e-8];
 /// How much of one time's contact sample goes into its neighbours'.
 const SAMPLE_MEMORY: f64 = 0.4;
 
 impl Bif {
     /// The agent-level twist, which [`Method::Auto`] uses. It serves every built-in model.
     ///
-    /// If the fit does not settle, pilot runs compare it with the auxiliary filter, and the better is kept:
+    /// Where the fit is in doubt, pilot runs choose between it, the same at half strength, and the auxiliary filter:
     /// [`fit`](Self::fit) and [`twist`](Self::twist) say what happened. `seed` is for the pilots, whose random numbers
     /// are independent of those of a filter with the same seed.
     pub fn agent_level(model: &Model, observations: &Observations, seed: u64, monitor: &mut Monitor) -> Result<Self> {
-        let built_in = model.built_in().ok_or_else(|| {
-            Error::Unsupported(
-                "the agent-level BIF does not serve callback models; build it for a built-in model".into(),
-            )
-        })?;
-        observations.check_against(model)?;
-        let bif = |twist, fit, product| Self::new(twist, fit, model, observations, Form::Product(product));
-        let fallback = || bif(Twist::NextReport, Fit::FellBack, ProductTwist::default());
-        if observations.times() == 0 || !agent_level::fits_in_memory(model, observations.times()) {
-            return Ok(fallback());
+        fit_for(model, observations, &FilterOptions::new(Method::Auto, MOST_PILOT_PARTICLES, seed), monitor)
+    }
+}
+
+/// The agent-level twist, with pilot runs no larger than a run with `options`.
+pub fn fit_for(
+    model: &Model,
+    observations: &Observations,
+    options: &FilterOptions,
+    monitor: &mut Monitor,
+) -> Result<Bif> {
+    let built_in = model.built_in().ok_or_else(|| {
+        Error::Unsupported("the agent-level BIF does not serve callback models; build it for a built-in model".into())
+    })?;
+    observations.check_against(model)?;
+    let bif = |twist, fit, product| Bif::new(twist, fit, model, observations, Form::Product(product));
+    let fallback = bif(Twist::NextReport, Fit::FellBack, ProductTwist::default());
+    if observations.times() == 0 || !agent_level::fits_in_memory(model, observations.times()) {
+        return Ok(fallback);
+    }
+    let particles = options.particles.min(PILOT_AGENTS / model.agents()).clamp(2 * LANES, MOST_PILOT_PARTICLES);
+    let pilots = Pilots { model, observations, particles: particles.next_multiple_of(LANES), options };
+    let (mut auxiliary, mut contacts) = (None, Vec::new());
+    if !built_in.is_fully_connected() {
+        let filter = pilots.run(0, None, true, monitor)?;
+        (auxiliary, contacts) = (Some(Score::of(&filter)), pilots.sample_contacts(built_in, &filter.state, monitor)?);
+    }
+    let Fitted { twist, converged, doubt } = agent_level::fit(model, built_in, observations, &contacts, monitor)?;
+    let full = bif(Twist::AgentLevel, if converged { Fit::Converged } else { Fit::Damped }, twist);
+    if auxiliary.is_none() && converged && doubt <= MOST_DOUBT {
+        return Ok(full);
+    }
+
+    let mut score = |number: u64, bif: Option<&Bif>| pilots.run(number, bif, false, monitor).map(|run| Score::of(&run));
+    let auxiliary = auxiliary.map_or_else(|| score(0, None), Ok)?;
+    let at_full = score(1, Some(&full))?;
+    let Form::Product(twist) = full.form() else { return Ok(full) };
+    if at_full.cost(&[auxiliary]) * CLEAR_WIN < auxiliary.cost(&[at_full]) {
+        return Ok(full);
+    }
+    let half = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(Strength::Half, 1.0)?);
+    let scores = [auxiliary, score(2, Some(&half))?, at_full];
+    let [auxiliary, at_half, at_full] = scores.map(|score| score.cost(&scores));
+    if scores.iter().all(|score| score.zero == Some(ZeroReason::ParticlesRanOut)) && model.states() > 2 {
+        // Recovery is the one move that can leave a particle with no way to explain the later data.
+        for (number, recovery_odds) in (3..).zip(CAUTIOUS_RECOVERY_ODDS) {
+            let cautious = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(Strength::Full, recovery_odds)?);
+            if score(number, Some(&cautious))?.zero.is_none() {
+                return Ok(cautious);
+            }
         }
-        let pilots = Pilots { model, observations, seed: child_seed(seed, u64::MAX) };
-        let contacts =
-            if built_in.is_fully_connected() { Vec::new() } else { pilots.sample_contacts(built_in, monitor)? };
-        let (product, outcome) = agent_level::fit(model, built_in, observations, &contacts, monitor)?;
-        let fitted =
-            bif(Twist::AgentLevel, if outcome == Outcome::Settled { Fit::Converged } else { Fit::Damped }, product);
-        Ok(if outcome != Outcome::Unsettled || pilots.beats_auxiliary(&fitted, monitor)? { fitted } else { fallback() })
+    }
+    // If every pilot ran out of particles, looking ahead is the best hope.
+    Ok(if at_full * MARGIN <= at_half.min(auxiliary / MARGIN) {
+        full
+    } else if at_half * MARGIN <= auxiliary {
+        half
+    } else {
+        fallback
+    })
+}
+
+/// What a pilot run found.
+#[derive(Clone, Copy)]
+struct Score {
+    log_likelihood: f64,
+    variance: f64,
+    zero: Option<ZeroReason>,
+}
+
+impl Score {
+    fn of(filter: &Filter) -> Self {
+        let Diagnostics { variance, zero, .. } = filter.diagnostics();
+        Self { log_likelihood: filter.log_likelihood(), variance, zero: zero.map(|zero| zero.reason) }
+    }
+
+    /// The variance. A filter that misses the bulk of the likelihood underrates its own, but falls short of the other
+    /// filters by about half of it.
+    fn cost(self, others: &[Self]) -> f64 {
+        let shortfall =
+            |other: &Self| other.log_likelihood - self.log_likelihood - 2.0 * (other.variance + self.variance).sqrt();
+        others.iter().map(|other| 2.0 * shortfall(other)).fold(self.variance, f64::max)
     }
 }
 
 struct Pilots<'a> {
     model: &'a Model,
     observations: &'a Observations,
-    seed: u64,
+    particles: usize,
+    options: &'a FilterOptions,
 }
 
 impl Pilots<'_> {
-    fn run(
-        &self,
-        number: u64,
-        bif: Option<&Bif>,
-        particles: usize,
-        keep_history: bool,
-        monitor: &mut Monitor,
-    ) -> Result<Filter> {
+    fn run(&self, number: u64, bif: Option<&Bif>, keep_history: bool, monitor: &mut Monitor) -> Result<Filter> {
         let method = if bif.is_some() { Method::Auto } else { Method::Auxiliary };
-        let options =
-            FilterOptions { keep_history, ..FilterOptions::new(method, particles, child_seed(self.seed, number)) };
+        let seed = child_seed(child_seed(self.options.seed, u64::MAX), number);
+        let options = FilterOptions {
+            keep_history,
+            threads: self.options.threads,
+            ..FilterOptions::new(method, self.particles, seed)
+        };
         let mut filter = Filter::start(self.model, self.observations, bif.cloned(), &options)?;
         monitor.nested(|monitor| filter.run(monitor))?;
         Ok(filter)
     }
 
-    /// A poor filter's log-likelihood is too low by about half its variance, so both count against it.
-    fn beats_auxiliary(&self, bif: &Bif, monitor: &mut Monitor) -> Result<bool> {
-        let mut score = |number: u64, bif: Option<&Bif>| {
-            let filter = self.run(number, bif, PILOT_PARTICLES, false, monitor)?;
-            Ok(filter.log_likelihood() - 4.0 * filter.diagnostics().variance.sqrt())
-        };
-        Ok(score(1, Some(bif))? >= score(2, None)?)
-    }
-
     /// One sample per time point that the pilot reaches.
-    fn sample_contacts(&self, model: BuiltIn, monitor: &mut Monitor) -> Result<Vec<ContactSample>> {
+    fn sample_contacts(&self, model: BuiltIn, state: &State, monitor: &mut Monitor) -> Result<Vec<ContactSample>> {
         let agents = self.model.agents();
-        let particles = (CONTACT_PILOT_AGENTS / agents).clamp(1, PILOT_PARTICLES).next_multiple_of(LANES);
-        let state = self.run(0, None, particles, true, monitor)?.state;
         let mut samples = memory::filled("the twist", self.observations.times(), ContactSample::default())?;
         let mut exposures = Exposures::default();
         let (mut susceptible, mut infectious) =

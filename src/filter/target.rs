@@ -146,6 +146,11 @@ impl<'a> Target<'a> {
         self.curve.get(total.wrapping_sub(self.first_total)).copied().unwrap_or(0.0)
     }
 
+    /// See [`ProductStep::least_total_if_extinct`].
+    pub fn least_total_if_extinct(&self) -> usize {
+        self.future.filter(|_| self.own_twist).map_or(0, |step| step.least_total_if_extinct)
+    }
+
     /// What the next step's count starts from.
     pub fn carry(&self, total: usize) -> usize {
         if self.window_stays_open { total } else { 0 }

@@ -13,18 +13,18 @@ pub(super) fn propose(
     rng: &mut Stream,
     monitor: &mut Monitor,
 ) -> Result<bool> {
-    let before = data_log_density(model, observations, proposal);
+    let before = data_log_density(model, observations, proposal)?;
     // Only a new start can move the first cases, so it gets half of the tries.
     let start = if rng.random() { 0 } else { rng.random_range(0..observations.times()) };
     model.simulate_from(start, proposal, rng, monitor)?;
-    Ok(rng.random::<f64>() < exp(data_log_density(model, observations, proposal) - before))
+    Ok(rng.random::<f64>() < exp(data_log_density(model, observations, proposal)? - before))
 }
 
-fn data_log_density(model: &Model, observations: &Observations, trajectory: &Trajectory) -> f64 {
-    let totals = trajectory.totals(model.counted(), observations.reports());
+fn data_log_density(model: &Model, observations: &Observations, trajectory: &Trajectory) -> Result<f64> {
+    let totals = trajectory.totals(model.counted(), observations.reports())?;
     let reports = observations.reports().iter().zip(totals).enumerate();
     let counts =
         reports.filter_map(|(time, (report, total))| Some(model.report_log_density(time, report.count()?, total)));
     let tests = observations.tests().iter().map(|test| test.likelihood(trajectory.at(test.time)[test.agent]));
-    counts.sum::<f64>() + ln_product(tests)
+    Ok(counts.sum::<f64>() + ln_product(tests))
 }

@@ -161,7 +161,7 @@ fn continued_counts(path: Path, reports: &[Report], monitor: &mut Monitor) -> Re
     (0..past.times()).for_each(|time| whole.at_mut(time).copy_from_slice(past.at(time)));
     model.simulate_from(past.times(), &mut whole, rng, monitor)?;
     let mut counts = memory::filled("a forecast", (OTHER_SERIES + model.states()) * times, 0)?;
-    for (time, total) in whole.totals(model.counted(), reports).into_iter().enumerate() {
+    for (time, total) in whole.totals(model.counted(), reports)?.into_iter().enumerate() {
         monitor.poll()?;
         check::at_most(format_args!("the true count at time {time}"), total, limits::COUNT)?;
         let others = [model.report_law(time).sample(total, rng)?, total, whole.count(Counted::Incidence, time)];

@@ -45,25 +45,41 @@ pub fn law<S: Simd>(simd: S, chances: &[LaneChance; LEAF]) -> Law<S> {
 
 /// Chooses `count` agents by inversion. `target` is uniform below the probability of that count.
 #[inline(always)]
-pub fn choose<S: Simd>(chances: &[LaneChance; LEAF], mut count: Vector<S>, mut target: Vector<S>) -> [u8; LEAF] {
-    let simd = count.simd;
-    let laws = prefix_laws(simd, chances);
-    let mut decided = simd.splat(1.0);
+pub fn choose<S: Simd>(chances: &[LaneChance; LEAF], count: Vector<S>, target: Vector<S>) -> [u8; LEAF] {
+    let laws = prefix_laws(count.simd, chances);
+    let mut choice = Choice { count, target, decided: count.simd.splat(1.0) };
     let mut chosen = [0; LEAF];
     unrolled!(AGENT in [7, 6, 5, 4, 3, 2, 1, 0] {
-        let mut others = simd.splat(0.0);
-        for (fewer, &probability) in laws[AGENT][..AGENT + 1].iter().enumerate() {
-            others = simd.select(count.equal(simd.splat(fewer as f64 + 1.0)), probability, others);
-        }
-        let with_agent = decided * simd.load(chances[AGENT].yes);
-        let share = with_agent * others;
-        let taken = target.less(share);
-        chosen[AGENT] = simd.bits(taken);
-        if AGENT != 0 {
-            target = simd.select(taken, target, target - share);
-            decided = simd.select(taken, with_agent, decided * simd.load(chances[AGENT].no));
-            count = simd.select(taken, count - 1.0, count);
-        }
+        chosen[AGENT] = choice.decide::<AGENT>(&laws[AGENT], &chances[AGENT]);
     });
     chosen
+}
+
+/// A choice of agents, made from the last to the first.
+struct Choice<S: Simd> {
+    /// How many are still to be chosen.
+    count: Vector<S>,
+    target: Vector<S>,
+    /// The probability of the decisions so far.
+    decided: Vector<S>,
+}
+
+impl<S: Simd> Choice<S> {
+    /// Decides on one agent, given the law of the count among the `OTHERS` before it.
+    #[inline(always)]
+    fn decide<const OTHERS: usize>(&mut self, law: &Law<S>, chance: &LaneChance) -> u8 {
+        let Self { count, target, decided } = *self;
+        let (simd, fewer) = (count.simd, count - 1.0);
+        let mut others = law[0];
+        for (rest, &probability) in law[..OTHERS + 1].iter().enumerate().skip(1) {
+            others = simd.select(fewer.equal(simd.splat(rest as f64)), probability, others);
+        }
+        let with_agent = decided * simd.load(chance.yes);
+        let share = (with_agent * others).only(count.is_positive());
+        let taken = target.less(share);
+        self.target = simd.select(taken, target, target - share);
+        self.decided = simd.select(taken, with_agent, decided * simd.load(chance.no));
+        self.count = simd.select(taken, fewer, count);
+        simd.bits(taken)
+    }
 }

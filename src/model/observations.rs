@@ -110,14 +110,14 @@ impl Observations {
         self.extend(&[report], tests)
     }
 
-    /// Forgets everything from time `times` on.
+    /// Undoes [`push`](Self::push), after which nothing is shared, so this copies nothing.
     pub(crate) fn truncate(&mut self, times: usize) {
         Arc::make_mut(&mut self.reports).truncate(times);
         Arc::make_mut(&mut self.tests).retain(|test| test.time < times);
     }
 
     fn extend(&mut self, reports: &[Report], tests: &[AgentTest]) -> Result<()> {
-        let (all_reports, all_tests) = (Arc::make_mut(&mut self.reports), Arc::make_mut(&mut self.tests));
+        let (all_reports, all_tests) = (unshared(&mut self.reports)?, unshared(&mut self.tests)?);
         memory::reserve("reports", all_reports, reports.len())?;
         memory::reserve("tests", all_tests, tests.len())?;
         let earlier = all_tests.len();
@@ -143,6 +143,14 @@ impl Observations {
     pub(crate) fn fingerprint(&self) -> u64 {
         saved::fingerprint(self)
     }
+}
+
+/// `Arc::make_mut`, with a copy that can fail.
+fn unshared<T: Copy>(values: &mut Arc<Vec<T>>) -> Result<&mut Vec<T>> {
+    if Arc::get_mut(values).is_none() {
+        *values = Arc::new(memory::copied("the observations", values)?);
+    }
+    Ok(Arc::make_mut(values))
 }
 
 /// Checks reports from time `start` on, and the tests that go with them.

@@ -142,7 +142,7 @@ impl ReportLaw {
     /// Adds the log-probability of `count` given each true count from `first` on. `ln_factorials` may be any length.
     pub fn add_log_densities(self, count: usize, first: usize, logs: &mut [f64], ln_factorials: &[f64]) {
         let (reported, size) = (count as f64, self.dispersion);
-        let (totals, constant) = ((first..).zip(logs), -ln_factorial(count));
+        let (totals, constant) = ((first..=usize::MAX).zip(logs), -ln_factorial(count));
         match self.family {
             Family::Binomial => {
                 let ln_factorial = |n: usize| ln_factorials.get(n).copied().unwrap_or_else(|| ln_factorial(n));

@@ -22,7 +22,7 @@ impl Model {
         self.simulate_from(0, &mut trajectory, rng, monitor)?;
         let due = schedule.iter().map(|&due| if due { Report::Missing } else { Report::None });
         let mut reports = memory::collected("reports", due)?;
-        for (time, total) in trajectory.totals(self.counted(), &reports).into_iter().enumerate() {
+        for (time, total) in trajectory.totals(self.counted(), &reports)?.into_iter().enumerate() {
             if schedule[time] {
                 reports[time] = Report::Count(self.report_law(time).sample(total, rng)?);
             }

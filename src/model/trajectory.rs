@@ -61,14 +61,14 @@ impl Trajectory {
     }
 
     /// The true count that a report at each time would be about. `reports` says where windows of incidence close.
-    pub fn totals(&self, counted: Counted, reports: &[Report]) -> Vec<usize> {
+    pub fn totals(&self, counted: Counted, reports: &[Report]) -> Result<Vec<usize>> {
         let mut carried = 0;
         let total_at = |(time, report): (usize, &Report)| {
             let total = carried + self.count(counted, time);
             carried = if counted == Counted::Incidence && !report.closes_window() { total } else { 0 };
             total
         };
-        (0..self.times()).zip(reports).map(total_at).collect()
+        memory::collected("the true counts", (0..self.times()).zip(reports).map(total_at))
     }
 
     /// Checks the shape and the states, also of one decoded from saved bytes.
@@ -88,7 +88,7 @@ impl Model {
         let mut workspace = TransitionWorkspace::new(self)?;
         let mut probabilities = memory::filled("probabilities", self.agents() * self.states(), 0.0)?;
         let mut sum = 0.0;
-        for (time, total) in trajectory.totals(self.counted(), observations.reports()).into_iter().enumerate() {
+        for (time, total) in trajectory.totals(self.counted(), observations.reports())?.into_iter().enumerate() {
             self.fill_transitions(time, trajectory.before(time), &mut probabilities, &mut workspace)?;
             let states = trajectory.at(time);
             let moves = probabilities.chunks_exact(self.states()).zip(states).map(|(law, &state)| law[state as usize]);

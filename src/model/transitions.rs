@@ -25,15 +25,14 @@ impl TransitionWorkspace {
             let scaled = |count: f64, divisor: f64| {
                 layer.scale * if layer.pressure == Pressure::Share { count / divisor } else { count }
             };
-            let exposures = self.exposures.iter_mut().enumerate();
             match layer.contacts {
                 Contacts::Everyone => {
                     let count = states.iter().filter(|&&state| state == INFECTIOUS).count();
                     let shared = scaled(count as f64, states.len() as f64);
-                    exposures.for_each(|(_, exposure)| *exposure += shared);
+                    self.exposures.iter_mut().for_each(|exposure| *exposure += shared);
                 }
                 Contacts::Network(network) => {
-                    for (agent, exposure) in exposures {
+                    for (agent, exposure) in self.exposures.iter_mut().enumerate() {
                         let count = network.contacts_of(agent).map(|(other, weight)| weight * infectious(other)).sum();
                         *exposure += scaled(count, network.divisors[agent]);
                     }
@@ -43,7 +42,7 @@ impl TransitionWorkspace {
                     for (agent, &group) in groups.group_of.iter().enumerate() {
                         self.group_counts[group as usize] += infectious(agent);
                     }
-                    for (agent, exposure) in exposures {
+                    for (agent, exposure) in self.exposures.iter_mut().enumerate() {
                         let group = groups.group_of[agent] as usize;
                         *exposure += scaled(self.group_counts[group] - infectious(agent), groups.divisors[group]);
                     }

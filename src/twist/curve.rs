@@ -69,6 +69,20 @@ impl Curve {
         Ok(Some(Self::Span { first: first + skipped * spacing, logs, vanishes_at_zero }).filter(Self::is_sound))
     }
 
+    pub(super) fn scaled(&self, scale: f64) -> Result<Self> {
+        let scaled = |logs: &[f64]| memory::collected("the twist", logs.iter().map(|log| log * scale));
+        Ok(match *self {
+            Self::Flat => Self::Flat,
+            Self::Table(ref logs) => Self::Table(scaled(logs)?),
+            Self::Peak { centre, slope, bend, vanishes_at_zero } => {
+                Self::peak(centre, slope * scale, bend * scale, vanishes_at_zero)
+            }
+            Self::Span { first, ref logs, vanishes_at_zero } => {
+                Self::Span { first, logs: scaled(logs)?, vanishes_at_zero }
+            }
+        })
+    }
+
     pub fn vanishes_at_zero(&self) -> bool {
         matches!(self, Self::Peak { vanishes_at_zero: true, .. } | Self::Span { vanishes_at_zero: true, .. })
     }

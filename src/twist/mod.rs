@@ -10,7 +10,7 @@ pub(crate) mod tables;
 pub use tables::Clusters;
 
 pub(crate) use curve::Curve;
-pub(crate) use product::{ProductStep, ProductTwist};
+pub(crate) use product::{ProductStep, ProductTwist, Strength};
 
 use crate::Result;
 use crate::base::error::ensure;
@@ -45,7 +45,7 @@ pub enum Fit {
     NotFitted,
     /// The sweeps settled.
     Converged,
-    /// The sweeps needed damping, or did not settle but beat the auxiliary filter in pilot runs.
+    /// The sweeps or the twist itself needed damping, and it beat the auxiliary filter in pilot runs.
     Damped,
     /// The fit was of no use or too large to hold, so the twist is [`Twist::NextReport`].
     FellBack,

@@ -2,7 +2,7 @@
 
 use super::Curve;
 use crate::Result;
-use crate::base::error::ensure;
+use crate::base::{error::ensure, memory};
 use crate::model::{Model, RECOVERED, SUSCEPTIBLE};
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,13 @@ pub const LARGEST_RATIO: f64 = (1u128 << 100) as f64;
 /// The same for a model other than the twist's own, where the twist may be wrong about what is unlikely.
 const LARGEST_BORROWED_RATIO: f64 = 30.0;
 pub const LARGEST_TILT: f64 = 60.0;
+
+/// How hard a twist steers. Too little is much safer than too much.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Strength {
+    Full,
+    Half,
+}
 
 /// One step per time point but the last, after which there is no future. Without steps it is flat.
 #[derive(Default, Serialize, Deserialize)]
@@ -26,6 +33,8 @@ pub struct ProductStep {
     pub curve: Curve,
     /// The tilt of the counted agents' odds that the count kernel will probably need.
     pub tilt: f64,
+    /// An epidemic that has died out explains the later data only if the open window has this many cases already.
+    pub least_total_if_extinct: usize,
 }
 
 impl ProductTwist {
@@ -37,6 +46,21 @@ impl ProductTwist {
     /// The kernel's tilt also helps at the last time.
     pub fn tilt(&self, time: usize) -> f64 {
         self.steps.get(time).map_or(0.0, |step| step.tilt)
+    }
+
+    /// The twist to the power `strength`, with the odds of recovering multiplied by `recovery_odds` in SIR and SEIR.
+    pub fn adjusted(&self, strength: Strength, recovery_odds: f64) -> Result<Self> {
+        let mut steps = memory::with_capacity("the twist", self.steps.len())?;
+        for step in &self.steps {
+            let rows = (1..).zip(&step.factors).map(|(state, row)| {
+                let scale = if state == RECOVERED { recovery_odds } else { 1.0 };
+                let adjust = |&factor: &f64| if strength == Strength::Half { factor.sqrt() } else { factor } * scale;
+                memory::collected("the twist", row.iter().map(|factor| adjust(factor).max(1.0 / LARGEST_RATIO)))
+            });
+            let curve = step.curve.scaled(if strength == Strength::Half { 0.5 } else { 1.0 })?;
+            steps.push(ProductStep { factors: rows.collect::<Result<_>>()?, curve, ..*step });
+        }
+        Ok(Self { steps })
     }
 
     pub(super) fn check(&self, model: &Model, times: usize) -> Result<()> {
@@ -55,7 +79,7 @@ impl ProductTwist {
 }
 
 impl ProductStep {
-    pub const FLAT: Self = Self { factors: Vec::new(), curve: Curve::Flat, tilt: 0.0 };
+    pub const FLAT: Self = Self { factors: Vec::new(), curve: Curve::Flat, tilt: 0.0, least_total_if_extinct: 0 };
 
     /// Each agent's factor in `state`, scaled to be at least 1 so that no small probability underflows.
     ///

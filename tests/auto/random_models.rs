@@ -10,6 +10,7 @@ use rand_distr::StandardNormal;
 
 pub struct Case {
     pub label: String,
+    pub contacts: &'static str,
     pub model: Model,
     pub observations: Observations,
 }
@@ -76,7 +77,7 @@ pub fn random_case(seed: u64, most_agents: usize) -> Case {
     let outlier = rate < 1.0 && rng.random_bool(0.25);
     if outlier {
         let time = times - 1 - every * rng.random_range(0..=(times - 1) / every);
-        reports[time] = Report::Count(pick(&[0, trajectory.totals(counted, &reports)[time]], rng));
+        reports[time] = Report::Count(pick(&[0, trajectory.totals(counted, &reports).unwrap()[time]], rng));
     }
 
     let mut values = truth.parameter_values().to_vec();
@@ -98,6 +99,7 @@ pub fn random_case(seed: u64, most_agents: usize) -> Case {
     );
     Case {
         label,
+        contacts: kind,
         model: truth.with_parameters(&values).unwrap(),
         observations: Observations::new(&reports, &[]).unwrap(),
     }

@@ -76,6 +76,6 @@ fn incidence_sums_entries_until_a_report_time() {
     // The first agent is infectious three times over, and the second once.
     let trajectory = Trajectory::new(2, vec![1, 0, 0, 1, 1, 1, 0, 1, 1, 0]).unwrap();
     let reports = [Report::None, Report::None, Report::Missing, Report::None, Report::Count(0)];
-    assert_eq!(trajectory.totals(Counted::Incidence, &reports), [1, 2, 3, 0, 1]);
-    assert_eq!(trajectory.totals(Counted::Prevalence, &reports), [1, 1, 2, 1, 1]);
+    assert_eq!(trajectory.totals(Counted::Incidence, &reports).unwrap(), [1, 2, 3, 0, 1]);
+    assert_eq!(trajectory.totals(Counted::Prevalence, &reports).unwrap(), [1, 1, 2, 1, 1]);
 }

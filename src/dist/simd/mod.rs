@@ -167,7 +167,11 @@ macro_rules! outline {
         $crate::dist::simd::Simd::outline(
             $simd,
             #[inline(always)]
-            || $body,
+            || {
+                // An aligned local makes the compiler align the stack, so that no spill straddles two cache lines.
+                std::hint::black_box(&mut std::mem::MaybeUninit::<$crate::dist::simd::Lanes>::uninit());
+                $body
+            },
         )
     };
 }

@@ -1,9 +1,9 @@
-//! Eight xoshiro256++ streams advanced together.
+//! Eight xoshiro256+ streams advanced together. Its weak low bits are not used.
 
 use super::{LANES, Lanes, Simd, Vector};
 use crate::base::random::{GOLDEN_GAMMA, mix};
 
-/// Lane `l` follows `stream(seeds[l])`.
+/// Lane `l` follows `Xoshiro256Plus::seed_from_u64(seeds[l])`.
 #[derive(Clone, Copy)]
 pub struct LaneStreams<S: Simd> {
     state: [Vector<S>; 4],
@@ -34,7 +34,7 @@ impl<S: Simd> LaneStreams<S> {
     #[inline(always)]
     pub fn uniform(&mut self) -> Vector<S> {
         let [a, b, c, d] = self.state;
-        let word = rotate(a.bit_add(d), 23).bit_add(a);
+        let word = a.bit_add(d);
         let (c, d) = (c.bit_xor(a), d.bit_xor(b));
         self.state = [a.bit_xor(d), b.bit_xor(c), c.bit_xor(b.bit_left(17)), rotate(d, 45)];
         word.bit_right(12).bit_or(a.simd.splat(1.0)) - 1.0
@@ -44,13 +44,13 @@ impl<S: Simd> LaneStreams<S> {
 #[cfg(test)]
 mod tests {
     use crate::dist::simd::{LaneStreams, Lanes, Path, dispatch};
-    use rand::Rng;
+    use rand::{Rng, SeedableRng};
 
     #[test]
     fn lanes_follow_the_scalar_generator_on_every_path() {
         let seeds = [0, 1, 2, 3, 99, u64::MAX, 1 << 40, 7];
         for path in Path::available() {
-            let mut scalar = seeds.map(crate::stream);
+            let mut scalar = seeds.map(rand_xoshiro::Xoshiro256Plus::seed_from_u64);
             dispatch!(path, |simd| {
                 let mut streams = LaneStreams::new(simd, &seeds);
                 for _ in 0..100 {

@@ -3,6 +3,7 @@
 //! An agent either stays in its state or leaves for the next. If one of the two adds to the count, the kernel
 //! decides; if neither does, the agent is drawn on its own.
 
+mod agent_loops;
 mod agent_step;
 mod exposure;
 
@@ -14,8 +15,8 @@ use super::proposal::{Move, Task, batch_of};
 use super::target::Target;
 use crate::Result;
 use crate::base::memory;
-use crate::dist::simd::{LANES, LaneStreams, Lanes, LogProduct, Simd, Vector, dispatch, outline, per_lane};
-use crate::kernel::{Kernel, LaneChance};
+use crate::dist::simd::{LANES, LaneStreams, Lanes, Simd, Vector, dispatch, outline, per_lane};
+use crate::kernel::Kernel;
 use crate::model::{BuiltIn, Compartments, Counted, Model, Transmission};
 
 pub struct LaneWorkspace {
@@ -75,6 +76,8 @@ pub struct LaneProposal<'a> {
     target: &'a Target<'a>,
     agents: &'a [AgentStep],
     rules: Rules,
+    external: f64,
+    exponential: bool,
 }
 
 impl<'a> LaneProposal<'a> {
@@ -85,7 +88,10 @@ impl<'a> LaneProposal<'a> {
             latent: mask(model.epidemic.compartments == Compartments::Seir && target.time > 0),
             prevalence: mask(target.model.counted() == Counted::Prevalence),
         };
-        Ok(Self { model, target, agents, rules })
+        // Time 0 draws the initial states as if they were infections.
+        let external = if target.time > 0 { model.rates.external } else { 0.0 };
+        let exponential = target.time > 0 && model.epidemic.transmission == Transmission::Exponential;
+        Ok(Self { model, target, agents, rules, external, exponential })
     }
 
     fn has_two_planes(&self) -> bool {
@@ -124,6 +130,12 @@ impl<'a> LaneProposal<'a> {
         let chances = kernel.chances_mut();
         let planes = [low, high];
         let mut log_normaliser = match (target.guide().is_some(), self.has_two_planes()) {
+            (_, true) if target.blind => {
+                outline!(simd, self.draw_blind::<S, true>(planes, exposures, leaving, streams))
+            }
+            (_, false) if target.blind => {
+                outline!(simd, self.draw_blind::<S, false>(planes, exposures, leaving, streams))
+            }
             (true, true) => outline!(simd, self.weigh::<S, true, true>(planes, exposures, chances, leaving, streams)),
             (true, false) => outline!(simd, self.weigh::<S, true, false>(planes, exposures, chances, leaving, streams)),
             (false, _) => outline!(simd, self.weigh::<S, false, true>(planes, exposures, chances, leaving, streams)),
@@ -147,6 +159,9 @@ impl<'a> LaneProposal<'a> {
         let planes = [&next[..agents], if self.has_two_planes() { &next[agents..] } else { &zeros[..] }];
         let log_factors =
             if target.has_factors() { outline!(simd, self.log_factors(simd, planes)) } else { Lanes::ZERO };
+        // The infectious and the exposed are the states with the low bit.
+        let least_total = target.least_total_if_extinct();
+        let alive = if least_total > 0 { planes[0].iter().fold(0, |lanes, low| lanes | low) } else { u8::MAX };
         for (lane, particle) in moves.iter_mut().enumerate() {
             particle.count += counts[lane];
             if target.blind {
@@ -155,70 +170,12 @@ impl<'a> LaneProposal<'a> {
             } else {
                 particle.log_normaliser += log_normaliser.lanes.0[lane];
                 particle.log_future = log_factors.0[lane] + target.curve_at(particle.count);
+                if alive >> lane & 1 == 0 && particle.count < least_total {
+                    particle.log_correction = f64::NEG_INFINITY;
+                }
             }
         }
         Ok(())
-    }
-
-    /// Finds each agent's twisted chances, draws the agents that the kernel will not, and returns Σ log Z.
-    #[inline(always)]
-    fn weigh<S: Simd, const GUIDED: bool, const TWO_PLANES: bool>(
-        &self,
-        [low, high]: [&[u8]; 2],
-        exposures: &Exposures,
-        chances: &mut [LaneChance],
-        leaving: &mut [u8],
-        streams: &mut LaneStreams<S>,
-    ) -> Vector<S> {
-        let (simd, rules, mut local) = (streams.simd(), self.rules, *streams);
-        let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
-        let started = self.target.time > 0;
-        let external = simd.splat(if started { self.model.rates.external } else { 0.0 });
-        let exponential = started && self.model.epidemic.transmission == Transmission::Exponential;
-        let draws_alone = !GUIDED || rules.latent != 0 || rules.prevalence == 0;
-        let blind = self.target.blind;
-        let mut normaliser = LogProduct::new(simd);
-        let agents = self.agents.iter().zip(low).zip(high).zip(chances.iter_mut().zip(leaving));
-        for (index, (((agent, &low), &high), (chance, leaves))) in agents.enumerate() {
-            let state = InState::new(low, if TWO_PLANES { high } else { 0 });
-            let (exposure, rate) = (simd.load(exposures.of(index)), simd.splat(agent.infection.yes));
-            let force = rate.mul_add(exposure, external);
-            let (infected, spared) = if exponential {
-                let (spared, minus_infected) = (-force).exp_and_expm1();
-                (-minus_infected, spared)
-            } else {
-                (force.min(one), rate.mul_add(one - exposure, agent.infection.no - external).max(zero))
-            };
-            let (mut stay, mut leave) = (spared * agent.susceptible.stay, infected * agent.susceptible.leave);
-            let later = [
-                (state.infectious, agent.infectious),
-                (state.exposed, agent.exposed),
-                (state.recovered, agent.recovered),
-            ];
-            for &(lanes, weights) in &later[..if TWO_PLANES { 3 } else { 1 }] {
-                stay = simd.select(simd.mask(lanes), simd.splat(weights.stay), stay);
-                leave = simd.select(simd.mask(lanes), simd.splat(weights.leave), leave);
-            }
-            let sum = stay + leave;
-            if !blind {
-                normaliser.multiply(sum);
-            }
-            if draws_alone {
-                *leaves = simd.bits((local.uniform() * sum).less(leave));
-            } else {
-                *leaves = 0;
-            }
-            if GUIDED {
-                let (on_leaving, on_staying) = rules.counted(state);
-                let (on_leaving, on_staying) = (simd.mask(on_leaving), simd.mask(on_staying));
-                let inverse = one / sum.max(simd.splat(f64::MIN_POSITIVE));
-                let (stay, leave) = (stay * inverse, leave * inverse);
-                chance.yes = simd.select(on_leaving, leave, stay.only(on_staying)).lanes;
-                chance.no = simd.select(on_leaving, stay, simd.select(on_staying, leave, one)).lanes;
-            }
-        }
-        *streams = local;
-        normaliser.ln()
     }
 
     /// Writes the next states, and who is counted.
@@ -235,28 +192,5 @@ impl<'a> LaneProposal<'a> {
         for (next, (low, high, leaves)) in next_high.iter_mut().zip(agents()) {
             *next = high ^ leaves & (low | self.rules.latent);
         }
-    }
-
-    /// The sum of the logarithms of the twist's factors.
-    #[inline(always)]
-    fn log_factors<S: Simd>(&self, simd: S, [low, high]: [&[u8]; 2]) -> Lanes {
-        // Four factors cannot overflow.
-        const GROUP: usize = 4;
-        let two_planes = self.has_two_planes();
-        let mut product = LogProduct::new(simd);
-        for ((agents, low), high) in self.agents.chunks(GROUP).zip(low.chunks(GROUP)).zip(high.chunks(GROUP)) {
-            let mut group = simd.splat(1.0);
-            for ((agent, &low), &high) in agents.iter().zip(low).zip(high) {
-                let [susceptible, infectious, recovered, exposed] = agent.factors;
-                let mut factor = simd.select(simd.mask(low), simd.splat(infectious), simd.splat(susceptible));
-                if two_planes {
-                    let later = simd.select(simd.mask(low), simd.splat(exposed), simd.splat(recovered));
-                    factor = simd.select(simd.mask(high), later, factor);
-                }
-                group = group * factor;
-            }
-            product.multiply(group);
-        }
-        product.ln().lanes
     }
 }

@@ -9,6 +9,7 @@ use crate::twist::product::LARGEST_TILT;
 const MOST_ITERATIONS: usize = 24;
 /// Newton's method squares the error, so the step after one this small is not needed.
 const CLOSE: f64 = 0.2;
+const STRONGEST_PULL: f64 = 20.0;
 
 /// The log-likelihood of the later data in the totals, beyond what the agents' factors say.
 #[derive(Clone, Copy, Default)]
@@ -71,6 +72,8 @@ impl Stage {
             }
             let (mut slope, mut curvature) = (self.future.slope(end), self.future.curvature);
             if let Some((guess, at_guess, bend)) = self.report.map(|report| report.expansion()) {
+                // A report far out of reach pulls with a bounded force, over the whole distance.
+                let bend = bend.max(-STRONGEST_PULL / (end[reported] - guess).abs());
                 slope[reported] += at_guess + bend * (end[reported] - guess);
                 curvature[reported][reported] += bend;
             }

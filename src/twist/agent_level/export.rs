@@ -5,20 +5,23 @@ use super::sweeps::Sweeper;
 use super::totals::{self, INFECTIOUS_TOTAL, Matrix, Totals, WINDOW_TOTAL, combine, dot, moved, product, sandwich};
 use crate::base::{math, memory};
 use crate::dist::simd::{dispatch, flat, flat_mut};
-use crate::model::{Compartments, Model};
+use crate::model::{Compartments, Model, SUSCEPTIBLE};
 use crate::twist::product::LARGEST_RATIO;
 use crate::twist::{Curve, ProductStep, ProductTwist};
 use crate::{Monitor, Result};
 
+/// Without the pass over counts, small counts go wrong sooner.
+const UNREFINED_DOUBT: f64 = 2.5;
+
 impl Sweeper<'_> {
-    pub fn into_twist(mut self, model: &Model, monitor: &mut Monitor) -> Result<ProductTwist> {
+    /// The twist and its [`doubt`](super::Fitted::doubt).
+    pub fn into_twist(mut self, model: &Model, monitor: &mut Monitor) -> Result<(ProductTwist, f64)> {
         let (blocks, reported) = (self.blocks(), self.reported);
         let count_drives_epidemic = reported == INFECTIOUS_TOTAL && model.compartments() != Some(Compartments::Seir);
-        let can_die_out = count_drives_epidemic && self.model.rates.external == 0.0;
-        let must_live_until = self.observations.last_sure_infection().filter(|_| can_die_out).unwrap_or(0);
+        let needs = self.needs_if_extinct(model)?;
         let mut steps = memory::with_capacity("the twist", self.path.len())?;
         let mut spreads = memory::with_capacity("the twist", self.path.len())?;
-        let mut covariance = [totals::ZERO; 4];
+        let (mut covariance, mut doubt) = ([totals::ZERO; 4], 0.0);
         for (time, (stage, point)) in self.stages.iter().zip(&self.path).enumerate() {
             monitor.poll()?;
             // The factors take over the slope that the future has where the last forward sweep arrived.
@@ -35,15 +38,25 @@ impl Sweeper<'_> {
                 (sandwich(&product(&gain, &point.response), &covariance), product(&gain, &point.noise));
             covariance = std::array::from_fn(|row| moved(inherited[row], 1.0, added[row]));
             spreads.push(covariance[reported][reported].max(0.0).sqrt());
+            let infectious = 1.0 + point.reached[INFECTIOUS_TOTAL];
+            doubt = (covariance[INFECTIOUS_TOTAL][INFECTIOUS_TOTAL] / (infectious * infectious)).max(doubt);
             let bend = bend_along(reported, covariance[reported], &stage.future.curvature);
             steps.push(ProductStep {
                 factors: Vec::new(),
-                curve: Curve::peak(point.reached[reported], slope[WINDOW_TOTAL], bend, time < must_live_until),
+                least_total_if_extinct: if count_drives_epidemic { 0 } else { needs[time] },
+                curve: Curve::peak(
+                    point.reached[reported],
+                    slope[WINDOW_TOTAL],
+                    bend,
+                    count_drives_epidemic && needs[time] == usize::MAX,
+                ),
                 tilt: bounded(point.slope[reported] - slope[reported] + slope[WINDOW_TOTAL]),
             });
         }
         if count_drives_epidemic {
             dispatch!(|simd| self.refine_curves(simd, model, &spreads, &mut steps, monitor))?;
+        } else {
+            doubt *= UNREFINED_DOUBT;
         }
         drop(self.marginals);
         for (step, rows) in steps.iter_mut().zip(self.factors.into_times()) {
@@ -51,7 +64,24 @@ impl Sweeper<'_> {
             let rows = rows.chunks_exact(blocks).map(|row| memory::copied("the twist", &flat(row)[..model.agents()]));
             step.factors = rows.collect::<Result<_>>()?;
         }
-        Ok(ProductTwist { steps })
+        Ok((ProductTwist { steps }, doubt))
+    }
+
+    /// Each time's [`least_total_if_extinct`](ProductStep::least_total_if_extinct).
+    fn needs_if_extinct(&self, model: &Model) -> Result<Vec<usize>> {
+        let mut needs = memory::filled("the twist", self.path.len(), 0)?;
+        if self.model.rates.external > 0.0 {
+            return Ok(needs);
+        }
+        let reports = self.observations.reports();
+        for time in (1..needs.len()).rev() {
+            let least =
+                reports[time].count().map_or(0, |count| model.report_law(time).support(count).0).max(needs[time]);
+            let tested = self.observations.tests_at(time).iter().any(|test| test.likelihood(SUSCEPTIBLE) == 0.0);
+            let carries_over = self.reported == WINDOW_TOTAL && !reports[time - 1].closes_window();
+            needs[time - 1] = if tested || least > 0 && !carries_over { usize::MAX } else { least };
+        }
+        Ok(needs)
     }
 }
 

@@ -29,12 +29,14 @@ const MOST_SWEEPS: usize = 24;
 const SETTLED: f64 = 0.02;
 const LEAST_DAMPING: f64 = 0.15;
 
-/// How the sweeps ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Settled,
-    SettledWithDamping,
-    Unsettled,
+/// A fitted twist, and how far to trust it.
+pub struct Fitted {
+    pub twist: ProductTwist,
+    /// Whether the sweeps came to rest, without damping, on a path that allows every report.
+    pub converged: bool,
+    /// The largest variance of the number infectious, relative to its square. The fit is a linearisation, which
+    /// fails as this nears 1.
+    pub doubt: f64,
 }
 
 /// Whether the fit's tables are within the limit and the machine's memory.
@@ -51,17 +53,17 @@ pub fn fit(
     observations: &Observations,
     contacts: &[ContactSample],
     monitor: &mut Monitor,
-) -> Result<(ProductTwist, Outcome)> {
+) -> Result<Fitted> {
     let mut sweeper = Sweeper::new(model, built_in, observations, contacts)?;
     dispatch!(|simd| sweeper.forward(simd, 1.0, monitor))?;
     let (mut damping, mut last_change) = (1.0, f64::INFINITY);
-    let mut outcome = Outcome::Unsettled;
+    let mut converged = false;
     for sweep in 0..MOST_SWEEPS {
         monitor.update(sweep, MOST_SWEEPS)?;
         dispatch!(|simd| sweeper.backward(simd, monitor))?;
         let change = dispatch!(|simd| sweeper.forward(simd, damping, monitor))?;
-        if change < SETTLED {
-            outcome = if damping == 1.0 { Outcome::Settled } else { Outcome::SettledWithDamping };
+        if change < SETTLED && sweep > 0 && (sweeper.allows_reports() || change < SETTLED * SETTLED) {
+            converged = damping == 1.0 && sweeper.allows_reports();
             break;
         }
         if change > 0.8 * last_change {
@@ -69,5 +71,6 @@ pub fn fit(
         }
         last_change = change;
     }
-    Ok((sweeper.into_twist(model, monitor)?, outcome))
+    let (twist, doubt) = sweeper.into_twist(model, monitor)?;
+    Ok(Fitted { twist, converged, doubt })
 }

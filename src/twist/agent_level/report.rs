@@ -51,6 +51,11 @@ impl SmoothReport {
         (guess, slope, curvature)
     }
 
+    /// Whether a mean of `total` leaves the report a fair chance.
+    pub fn allows(&self, total: f64) -> bool {
+        total > self.least - 0.5 && total > 0.1 * self.count.min(1.0) - 1e-9
+    }
+
     /// Moves the guess towards `total`, and returns whether it was already close.
     #[inline(always)]
     pub fn follow(&mut self, total: f64) -> bool {

@@ -81,6 +81,13 @@ impl<'a> Sweeper<'a> {
         self.effects.len()
     }
 
+    pub fn allows_reports(&self) -> bool {
+        let allows = |(stage, point): (&Stage, &Point)| {
+            stage.report.is_none_or(|report| report.allows(point.reached[self.reported]))
+        };
+        self.stages.iter().zip(&self.path).all(allows)
+    }
+
     /// A fraction of an agent cannot keep an epidemic going, so while the data show life the path has a whole one.
     #[inline(always)]
     pub(super) fn supplement(&self, time: usize, totals: Totals) -> f64 {
