@@ -9,10 +9,6 @@ pub fn ln_factorial(n: usize) -> f64 {
     LN_FACTORIALS.get(n).copied().unwrap_or_else(|| lgamma(n as f64 + 1.0))
 }
 
-pub fn ln_choose(n: usize, k: usize) -> f64 {
-    ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
-}
-
 /// `count * ln_value`, taking 0 × −∞ as 0.
 pub fn times(count: f64, ln_value: f64) -> f64 {
     if count == 0.0 { 0.0 } else { count * ln_value }
