@@ -47,11 +47,16 @@ FROM_SOURCE := flock $(CURDIR)/build/from-source.lock env -u EPISMC_LIBRARY -u E
 all: $(SHARED_LIB) $(STATIC_LIB)
 
 BUILT_DIR := $(or $(PREBUILT),$(CARGO_TARGET_DIR)/release)
+# The files in build/lib are stale if they came from elsewhere, however new they are.
+ifneq ($(file <build/lib/prebuilt),$(PREBUILT))
+.PHONY: $(SHARED_LIB)
+endif
 $(SHARED_LIB): $(if $(PREBUILT),$(PREBUILT)/libepismc.so,$(CRATE_SOURCES))
 	$(if $(PREBUILT),,$(CARGO) build --release --locked --lib --target-dir $(CARGO_TARGET_DIR))
 	@mkdir -p $(@D)
 	install -m 755 $(BUILT_DIR)/libepismc.so $@
 	ln -sf libepismc.so $(@D)/$(SONAME)
+	@echo '$(PREBUILT)' > $(@D)/prebuilt
 
 $(STATIC_LIB): $(SHARED_LIB)
 	install -m 644 $(BUILT_DIR)/libepismc.a $@
