@@ -38,7 +38,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 /// Repeated estimates of a log-likelihood.
 pub struct Estimates {
-    pub mean: f64,
+    pub median: f64,
     /// Infinite if a run gave zero.
     pub variance: f64,
     /// The median of one run.
@@ -51,7 +51,7 @@ impl Estimates {
         let mean = logs.iter().sum::<f64>() / runs as f64;
         let squares: f64 = logs.iter().map(|log| (log - mean).powi(2)).sum();
         let variance = if mean.is_finite() { squares / (runs - 1) as f64 } else { f64::INFINITY };
-        Self { mean, variance, seconds: median(times) }
+        Self { median: median(logs), variance, seconds: median(times) }
     }
 }
 

@@ -19,13 +19,13 @@ pub fn run(effort: Effort) {
         (Method::Controlled, Some(Sis::controlled)),
         (Method::Auto, None),
     ];
-    println!("method          ms  mean log-lik.  variance   plain ms  mean log-lik.  speed-up");
+    println!("method          ms  median log-lik.  variance   plain ms  median log-lik.  speed-up");
     for (method, plain_filter) in methods {
         let ours = Estimates::of(effort.pick(3, 300), |seed| case.estimate(method, particles, seed));
-        print!("{:<11}{:>7.2}{:>15.2}{:>10.4}", method.to_string(), 1e3 * ours.seconds, ours.mean, ours.variance);
+        print!("{:<11}{:>7.2}{:>17.2}{:>10.4}", method.to_string(), 1e3 * ours.seconds, ours.median, ours.variance);
         if let Some(filter) = plain_filter {
             let theirs = Estimates::of(effort.pick(2, 3), |seed| filter(&plain, particles, &mut stream(seed)));
-            print!("{:>11.1}{:>15.2}{:>10.1}", 1e3 * theirs.seconds, theirs.mean, theirs.seconds / ours.seconds);
+            print!("{:>11.1}{:>17.2}{:>10.1}", 1e3 * theirs.seconds, theirs.median, theirs.seconds / ours.seconds);
         }
         println!();
     }

@@ -23,13 +23,12 @@ LEVELS = (1e-10, 1e-100, 1e-300)
 def load_ours(library: Path) -> Callable[[Vector], Vector]:
     function = ctypes.CDLL(str(library.resolve())).epismc_poisson_binomial_pmf_all
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
-    function.argtypes = [pointer, size, ctypes.c_int32, pointer, pointer, pointer, size, pointer]
+    doubles, first = ctypes.POINTER(ctypes.c_double), ctypes.c_double.from_buffer
+    function.argtypes = [doubles, size, ctypes.c_int32, pointer, pointer, doubles, size, pointer]
 
     def pmf(probabilities: Vector) -> Vector:
         values = np.empty(len(probabilities) + 1)
-        status = function(
-            probabilities.ctypes.data, len(probabilities), 0, None, None, values.ctypes.data, len(values), None
-        )
+        status = function(first(probabilities), len(probabilities), 0, None, None, first(values), len(values), None)
         if status:
             raise RuntimeError(f"epismc_poisson_binomial_pmf_all returned status {status}")
         return values
