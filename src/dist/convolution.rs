@@ -2,8 +2,8 @@
 
 use super::simd::{LANES, Simd, dispatch};
 use super::slices::{load, store};
-use super::trials::resize;
 use crate::Result;
+use crate::base::memory;
 use std::ops::Range;
 
 /// Coefficients computed at once. Their sums fill the registers of AVX2.
@@ -27,7 +27,7 @@ pub fn convolve(a: &[f64], b: &[f64], scale: f64, product: &mut [f64], spare: &m
         return Ok(());
     }
     spare.clear();
-    resize(spare, b.len() + 2 * BLOCK, 0.0)?;
+    memory::resize("the count tree", spare, b.len() + 2 * BLOCK, 0.0)?;
     spare[BLOCK..][..b.len()].copy_from_slice(b);
     convolve_in_blocks(a, spare, scale, product);
     Ok(())

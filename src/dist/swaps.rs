@@ -2,7 +2,7 @@
 
 use super::Trials;
 use super::simd::flat;
-use super::trials::resize;
+use crate::base::memory;
 use crate::{Monitor, Result, Stream};
 use rand::RngExt;
 
@@ -19,7 +19,7 @@ impl Swaps {
     pub fn start(&mut self, trials: &Trials, count: usize, rng: &mut Stream) -> Result<()> {
         trials.check_possible(count)?;
         let open = trials.open();
-        resize(&mut self.order, open, 0)?;
+        memory::resize("the swap chain", &mut self.order, open, 0)?;
         self.successes = count - trials.support().start();
         let (on_yes, on_no) = trials.tilt_towards(self.successes).factors();
         let (mut drawn, mut last) = (0, open);

@@ -6,7 +6,7 @@
 use super::convolution::{BLOCK, convolve, terms_of};
 use super::simd::{LANES, Lanes, LogProduct, Simd, dispatch};
 use super::slices;
-use super::trials::{Tilt, Trials, resize};
+use super::trials::{Tilt, Trials};
 use crate::base::{math, memory};
 use crate::{Monitor, Result, Stream};
 use rand::RngExt;
@@ -86,7 +86,7 @@ impl CountTree {
             self.build(trials, tilt, TAIL_CUTOFF, monitor)?;
             let root = self.root().trimmed(&self.entries, TRUSTED);
             let found = &mut logs[root.first..][..root.len];
-            resize(&mut self.spare, root.len, 0.0)?;
+            memory::resize("the count tree", &mut self.spare, root.len, 0.0)?;
             self.spare.iter_mut().zip(root.of(&self.entries)).for_each(|(value, entry)| *value = entry / UNIT);
             slices::ln_in_place(&mut self.spare);
             for (count, (log, tilted)) in (root.first..).zip(found.iter_mut().zip(&self.spare)) {
@@ -162,7 +162,12 @@ impl CountTree {
             if parent.len > POLLED_ENTRIES {
                 monitor.poll()?;
             }
-            resize(&mut self.entries, parent.start + parent.len.next_multiple_of(BLOCK), 0.0)?;
+            memory::resize(
+                "the count tree",
+                &mut self.entries,
+                parent.start + parent.len.next_multiple_of(BLOCK),
+                0.0,
+            )?;
             let (children, product) = self.entries.split_at_mut(parent.start);
             convolve(left.of(children), right.of(children), 1.0 / UNIT, product, &mut self.spare)?;
             self.push(parent, cutoff);
@@ -172,8 +177,8 @@ impl CountTree {
 
     fn apply(&mut self, trials: &Trials, tilt: Tilt) -> Result<()> {
         self.tilt = tilt;
-        resize(&mut self.yes, trials.yes.len(), Lanes::ZERO)?;
-        resize(&mut self.no, trials.no.len(), Lanes::ZERO)?;
+        memory::resize("the count tree", &mut self.yes, trials.yes.len(), Lanes::ZERO)?;
+        memory::resize("the count tree", &mut self.no, trials.no.len(), Lanes::ZERO)?;
         let (on_yes, on_no) = tilt.factors();
         self.log_total = dispatch!(|simd| {
             let mut total = LogProduct::new(simd);
@@ -214,7 +219,7 @@ impl CountTree {
     /// Runs the plain recursion in the eight leaves of `batch`. Returns the number of trials in each.
     fn multiply_out(&self, batch: usize, prefixes: &mut Vec<Lanes>) -> Result<usize> {
         let blocks = batch * self.leaf_size..self.yes.len().min((batch + 1) * self.leaf_size);
-        resize(prefixes, row_start(self.leaf_size + 1), Lanes::ZERO)?;
+        memory::resize("the count tree", prefixes, row_start(self.leaf_size + 1), Lanes::ZERO)?;
         prefixes[0] = Lanes([UNIT; LANES]);
         dispatch!(|simd| for (row, block) in blocks.clone().enumerate() {
             let (yes, no) = (simd.load(self.yes[block]), simd.load(self.no[block]));
@@ -246,7 +251,7 @@ impl CountTree {
     ) -> Result<()> {
         let Scratch { prefixes, counts } = scratch;
         let leaves = self.nodes.len().div_ceil(2);
-        resize(counts, self.nodes.len(), 0)?;
+        memory::resize("the count tree", counts, self.nodes.len(), 0)?;
         counts[self.nodes.len() - 1] = count - trials.support().start();
         for pair in (0..leaves - 1).rev() {
             let total = counts[leaves + pair];

@@ -65,7 +65,7 @@ impl Trials {
     pub fn load(&mut self, trials: impl Iterator<Item = (usize, f64, f64)>) -> Result<()> {
         let most = trials.size_hint().1.expect("a bounded number of trials");
         for weights in [&mut self.yes, &mut self.no] {
-            resize(weights, most.div_ceil(LANES), Lanes::ZERO)?;
+            memory::resize("trials", weights, most.div_ceil(LANES), Lanes::ZERO)?;
         }
         for ids in [&mut self.open_ids, &mut self.certain_ids] {
             ids.clear();
@@ -172,11 +172,4 @@ impl Trials {
         }
         tilt
     }
-}
-
-/// `Vec::resize` that cannot abort.
-pub(super) fn resize<T: Clone>(values: &mut Vec<T>, length: usize, fill: T) -> Result<()> {
-    memory::reserve("trials", values, length.saturating_sub(values.len()))?;
-    values.resize(length, fill);
-    Ok(())
 }

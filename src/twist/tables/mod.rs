@@ -100,6 +100,17 @@ fn check_size(name: &str, doubles: f64) -> Result<()> {
     memory::ensure_available(name, bytes as usize)
 }
 
+/// Like [`memory::filled`], for arrays so large that filling them takes seconds.
+fn filled_in_parts(length: usize, value: f64, monitor: &mut Monitor) -> Result<Vec<f64>> {
+    const PART: usize = 1 << 20;
+    let mut values = memory::with_capacity("the BIF", length)?;
+    while values.len() < length {
+        monitor.poll()?;
+        values.resize(length.min(values.len() + PART), value);
+    }
+    Ok(values)
+}
+
 /// The log-density of the report at `time` for each number infected; 0 if there is none.
 pub(crate) fn report_logs(model: &Model, observations: &Observations, time: usize) -> Result<Vec<f64>> {
     let mut logs = memory::filled("report densities", model.agents() + 1, 0.0)?;

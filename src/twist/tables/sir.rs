@@ -6,8 +6,8 @@
 //! f(s, i) = γⁱ s! qˢ Σ (p / (q r))ᵏ / k! × Gᵢ(s − k, k), where q = 1 − p.
 
 use super::mean_field::MeanField;
-use super::report_logs;
 use super::wide::{Wide, Wides};
+use super::{filled_in_parts, report_logs};
 use crate::base::math::{ln, ln_factorial, times};
 use crate::base::memory;
 use crate::dist::simd::{LANES, Lanes, Simd, dispatch};
@@ -38,11 +38,11 @@ pub(super) fn tables(
 ) -> Result<Vec<Vec<f64>>> {
     let (agents, time_points) = (model.agents(), observations.times());
     monitor.update(0, time_points)?;
-    let mut recursion = Recursion::new(agents, mean_field.recovery(0))?;
+    let mut recursion = Recursion::new(agents, mean_field.recovery(0), monitor)?;
     let mut futures: Vec<Vec<f64>> = memory::with_capacity("the BIF", time_points)?;
     for time in (0..time_points).rev() {
         monitor.update(futures.len(), time_points)?;
-        let mut table = memory::filled("the BIF", row_start(agents, agents + 1), 0.0)?;
+        let mut table = filled_in_parts(row_start(agents, agents + 1), 0.0, monitor)?;
         if let Some(later) = futures.last() {
             if mean_field.turn_to(time)? {
                 recursion.set_infection(mean_field, monitor)?;
@@ -84,10 +84,10 @@ struct Recursion {
 }
 
 impl Recursion {
-    fn new(agents: usize, recovery: Chance) -> Result<Self> {
-        let triangle = || Wides::zeros(row_start(agents, agents + 1) + LANES * (agents + 1));
+    fn new(agents: usize, recovery: Chance, monitor: &mut Monitor) -> Result<Self> {
         let (log_escapes, expected) =
-            (memory::filled("the BIF", agents + 1, 0.0)?, Wides::zeros(ROWS * (agents + 1 + LANES))?);
+            (memory::filled("the BIF", agents + 1, 0.0)?, Wides::zeros(ROWS * (agents + 1 + LANES), monitor)?);
+        let mut triangle = || Wides::zeros(row_start(agents, agents + 1) + LANES * (agents + 1), monitor);
         let is_open = recovery.yes > 0.0 && recovery.no > 0.0;
         let (log_recovery, log_staying) = if is_open { (ln(recovery.yes), ln(recovery.no)) } else { (0.0, 0.0) };
         let log_staying_odds = log_staying - log_recovery;
@@ -143,6 +143,7 @@ impl Recursion {
             }
         }
         for infected in 0..=agents {
+            monitor.poll()?;
             let (length, log_escape) = (agents - infected + 1, self.log_escapes[infected]);
             let log_recoveries = infected as f64 * self.log_recovery;
             let sums = self.sums.run(self.padded_start(infected), length + LANES);

@@ -4,7 +4,7 @@
 //! done in probabilities, and again in logarithms for the totals at which underflow may have mattered.
 
 use super::mean_field::MeanField;
-use super::report_logs;
+use super::{filled_in_parts, report_logs};
 use crate::base::memory;
 use crate::dist::simd::{LANES, Simd, dispatch};
 use crate::dist::slices::{self, load, store};
@@ -56,7 +56,8 @@ pub(super) fn tables(
     monitor.update(0, times)?;
     let cells = cells(clusters);
     let buffer = |cells: usize| memory::filled("the BIF", cells + BLOCK, 0.0);
-    let mut axes = (0..clusters.len()).map(|cluster| Axis::new(clusters, cluster)).collect::<Result<Vec<_>>>()?;
+    let mut axes =
+        (0..clusters.len()).map(|cluster| Axis::new(clusters, cluster, monitor)).collect::<Result<Vec<_>>>()?;
     let mut partials = axes.iter().map(|axis| buffer(axis.stride)).collect::<Result<Vec<_>>>()?;
     let mut twist = [buffer(cells)?, buffer(cells)?];
     let mut doubtful = memory::with_capacity("the BIF", agents + 1)?;
@@ -118,12 +119,12 @@ struct Axis {
 }
 
 impl Axis {
-    fn new(clusters: &[Vec<u32>], cluster: usize) -> Result<Self> {
+    fn new(clusters: &[Vec<u32>], cluster: usize, monitor: &mut Monitor) -> Result<Self> {
         let agents = |clusters: &[Vec<u32>]| clusters.iter().map(Vec::len).sum::<usize>();
         let (size, later) = (clusters[cluster].len(), &clusters[cluster + 1..]);
         let outside = agents(clusters) - size;
         let entries = (size + 1) * (outside + 1) * (size + 1).next_multiple_of(LANES);
-        let laws = [memory::filled("the BIF", entries, 0.0)?, memory::filled("the BIF", entries, f64::NEG_INFINITY)?];
+        let laws = [filled_in_parts(entries, 0.0, monitor)?, filled_in_parts(entries, f64::NEG_INFINITY, monitor)?];
         Ok(Self { size, outside, later: agents(later), stride: cells(later), laws })
     }
 

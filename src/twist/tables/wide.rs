@@ -1,10 +1,9 @@
 //! Non-negative numbers with an exponent of their own. They never underflow, and add far faster than logarithms.
 
-use super::LEAST_LOG;
-use crate::Result;
-use crate::base::memory;
+use super::{LEAST_LOG, filled_in_parts};
 use crate::dist::simd::{Simd, Vector};
 use crate::dist::slices::{load, store};
+use crate::{Monitor, Result};
 use std::f64::consts::{LN_2, LOG2_E};
 use std::ops::{Add, Mul};
 
@@ -73,8 +72,8 @@ pub(super) struct Wides {
 }
 
 impl Wides {
-    pub fn zeros(length: usize) -> Result<Self> {
-        let filled = |value: f64| memory::filled("the BIF", length, value);
+    pub fn zeros(length: usize, monitor: &mut Monitor) -> Result<Self> {
+        let mut filled = |value: f64| filled_in_parts(length, value, monitor);
         Ok(Self { mantissas: filled(0.0)?, exponents: filled(ZERO_EXPONENT)? })
     }
 
