@@ -63,7 +63,7 @@ def main() -> None:
 
     print("\nThe whole Poisson binomial pmf, and its largest relative error where it is above each level")
     print(f"{'trials':>8}  {'':12}{'ms':>10}{'× epismc':>10}" + "".join(f"{level:>10.0e}" for level in LEVELS))
-    for trials in (100, 1_000) if args.quick else (10, 100, 1_000, 10_000, 100_000, 1_000_000):
+    for trials in (100, 1_000) if args.quick else (10, 100, 300, 1_000, 10_000, 100_000, 1_000_000):
         probabilities = np.random.default_rng(1).random(trials)
         exact = exact_pmf(probabilities) if trials <= MOST_FOR_ACCURACY else None
         times: dict[str, float] = {}
