@@ -108,7 +108,7 @@ $(TIDY_TARGETS): tidy/%: | need-clang-tidy
 
 PYTHON_SOURCES := $(shell find benches -name '*.py')
 $(VENV)/bin/mypy: $(VENV)/bin/pip
-	$< install --quiet ruff mypy
+	$< install --quiet ruff mypy numpy
 lint-python: $(VENV)/bin/mypy
 ifneq ($(PYTHON_SOURCES),)
 	$(VENV)/bin/ruff check --no-cache --line-length 120 $(PYTHON_SOURCES)

@@ -44,12 +44,14 @@ function new_contacts(name::Symbol, agents::Any, ::Bool)::Handle{:contacts}
     return C.contacts_new_groups(Int64[get!(numbers, label, length(numbers)) for label in column(agents, name)])
 end
 
+const Edge = Union{Tuple,Pair,AbstractVector}
+
 function new_contacts(edges::AbstractVector, agents::Any, directed::Bool)::Handle{:contacts}
     count = population(agents)
-    weighted = !isempty(edges) && length(first(edges)) == 3
+    weighted = !isempty(edges) && first(edges) isa Edge && length(first(edges)) == 3
     ends, weights = Csize_t[], Float64[]
     for (index, edge) in enumerate(edges)
-        if !(edge isa Union{Tuple,Pair,AbstractVector} && length(edge) == 2 + weighted)
+        if !(edge isa Edge && length(edge) == 2 + weighted)
             refuse("edge $index is $(repr(edge)), not (from, to$(weighted ? ", weight" : ""))")
         end
         for agent in (edge[1], edge[2])

@@ -94,7 +94,7 @@ Sentences about stuck chains, R-hat and low effective sample sizes.
 """
 function chain_warnings(fit::Fit)::Vector{String}
     text = C.contents(watching(watch -> C.chains_warnings(fit.handle, watch), false))
-    return split(String(text), '\n'; keepempty=false)
+    return split(C.renumbered(String(text)), '\n'; keepempty=false)
 end
 
 """

@@ -11,7 +11,7 @@
     @test translated_poisson_pmf(5, 2, 4) ≈ 2exp(-2)
     @test translated_poisson_pmf(5, 2, 3; log=true) ≈ -2
     @test occursin("count is -1", failure(() -> poisson_binomial_pmf(trials, -1)))
-    @test occursin(r"\[1\] is 2.*from 0"s, failure(() -> poisson_binomial_pmf([0.5, 2]), EpiSMCError))
+    @test occursin("probabilities[2] is 2", failure(() -> poisson_binomial_pmf([0.5, 2]), EpiSMCError))
 end
 
 @testset "draws" begin

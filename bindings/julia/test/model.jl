@@ -44,6 +44,7 @@ end
     @test pressure(contact_layer(Matrix(triangle); directed=true)) ≈ [1, 0.5, 0, 0]
     @test occursin("network[1, 2] is 1", failure(() -> pressure(triangle)))
     @test occursin("edge 2 is 0", failure(() -> pressure([(1, 2), (0, 1)])))
+    @test occursin("edge 1 is nothing", failure(() -> pressure([nothing])))
     @test occursin("edge 1 joins agent 2", failure(() -> pressure([(2, 2)])))
     @test occursin("must rise from 1", failure(() -> contact_layer([:home, :home]; start=[2, 3])))
 end

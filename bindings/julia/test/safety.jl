@@ -16,7 +16,8 @@ end
     @test increments(run) ≈ log.([0.5, 0.5])
     @test_throws RuleFailure(0) filter_run!(run; progress=(_, _) -> throw(RuleFailure(0)))
     @test_throws RuleFailure(1) pmmh(MODEL, COUNTS; log_prior=_ -> throw(RuleFailure(1)))
-    @test occursin(":callback", failure(() -> particle_filter(custom_model((_...) -> 0, 1), [1], [1]), EpiSMCError))
+    silent = custom_model((_...) -> nothing, 1)
+    @test occursin(r":callback.*agent 1 .*time 1,", failure(() -> particle_filter(silent, [1], [1]), EpiSMCError))
 end
 
 @testset "progress" begin

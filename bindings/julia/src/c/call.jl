@@ -3,7 +3,7 @@
 """
     EpiSMCError
 
-A call that the library refused or could not finish. `message` is the library's own, and `status` is one of `:invalid`,
+A call that the library refused or could not finish. `message` counts from 1, and `status` is one of `:invalid`,
 `:unsupported`, `:limit`, `:out_of_memory`, `:callback`, `:cancelled`, `:saved`, `:busy` and `:internal`.
 """
 struct EpiSMCError <: Exception
@@ -11,13 +11,12 @@ struct EpiSMCError <: Exception
     message::String
 end
 
-const POSITION = r"\[\d+\]|\b(agent|time|row|column|edge|test|state|chain|draw|point|period) \d"
+Base.showerror(io::IO, error::EpiSMCError)::Nothing = print(io, "EpiSMCError(:", error.status, "): ", error.message)
 
-function Base.showerror(io::IO, error::EpiSMCError)::Nothing
-    print(io, "EpiSMCError(:", error.status, "): ", error.message)
-    occursin(POSITION, error.message) && print(io, "\n(The library counts agents, times and positions from 0.)")
-    return nothing
-end
+const POSITION = r"(?<=\w\[)\d+(?=\])|(?<=\bagent |\btime |\bpoint |\b[Cc]hain )\d+"
+
+"The library's text, with its positions, agents, times, points and chains counted from 1."
+renumbered(text::String)::String = replace(text, POSITION => digits -> parse(BigInt, digits) + 1)
 
 "A struct of settings, with all that it points to."
 struct Settings{T}
@@ -79,7 +78,7 @@ function check(status::Int32, error::Ptr{Cvoid})::Nothing
     status == 0 && return nothing
     message = unsafe_string(ccall(symbol(:epismc_error_message), Cstring, (Ptr{Cvoid},), error))
     ccall(symbol(:epismc_error_free), Cvoid, (Ptr{Cvoid},), error)
-    throw(thrown === nothing ? EpiSMCError(decode(:ERROR, status), message) : something(thrown))
+    throw(thrown === nothing ? EpiSMCError(decode(:ERROR, status), renumbered(message)) : something(thrown))
 end
 
 storage(::Type{<:Handle})::Ref{Ptr{Cvoid}} = Ref(C_NULL)
