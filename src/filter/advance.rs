@@ -115,6 +115,7 @@ impl Pending {
         if !self.weigh(|particle| particle.log_normaliser) {
             return Ok(());
         }
+        workers.monitor.poll()?;
         self.families.weighted(&self.shares);
         self.ess = weights::effective_size(&self.shares);
         // The margin keeps rounding from resampling equal weights.
@@ -128,7 +129,9 @@ impl Pending {
 
         let rng = &mut stream(child_seed(seed, purpose::RESAMPLING));
         resampling::assign_parents(options.resampling, &self.shares, rng, &mut self.parents, &mut self.vacated);
+        workers.monitor.poll()?;
         self.families.resampled(&self.parents);
+        workers.monitor.poll()?;
         self.log_weights.fill(weights::log_share(options.particles));
         let parent_of = |slot: &u32| self.parents[*slot as usize] as usize;
         if blind {
@@ -210,7 +213,7 @@ impl Filter {
             pending.draw(self, &proposal, seed, workers)?;
         }
         pending.finish(&proposal);
-        Ok(())
+        workers.monitor.poll()
     }
 
     /// Everything that can fail comes before the first change.

@@ -19,10 +19,12 @@ const MOST_DOUBT: f64 = 0.2;
 const MARGIN: f64 = 1.3;
 /// A twist that beats the auxiliary filter by this factor is not tried at half strength.
 const CLEAR_WIN: f64 = 5.0;
+/// The same for a fit that gives no cause for doubt. Pilots are noisy, so it stands unless it clearly loses.
+const NO_LOSS: f64 = 0.7;
 /// Tried in turn when every pilot has run out of particles.
 const CAUTIOUS_RECOVERY_ODDS: [f64; 3] = [0.1, 1e-3, 1e-8];
 /// How much of one time's contact sample goes into its neighbours'.
-const SAMPLE_MEMORY: f64 = 0.4;
+const SAMPLE_MEMORY: f64 = 0.15;
 
 impl Bif {
     /// The agent-level twist, which [`Method::Auto`] uses. It serves every built-in model.
@@ -58,9 +60,10 @@ pub fn fit_for(
         let filter = pilots.run(0, None, true, monitor)?;
         (auxiliary, contacts) = (Some(Score::of(&filter)), pilots.sample_contacts(built_in, &filter.state, monitor)?);
     }
-    let Fitted { twist, converged, doubt } = agent_level::fit(model, built_in, observations, &contacts, monitor)?;
+    let Fitted { twist, settled, damped, doubt } = agent_level::fit(model, built_in, observations, &contacts, monitor)?;
+    let (converged, credible) = (settled && !damped, settled && doubt <= MOST_DOUBT);
     let full = bif(Twist::AgentLevel, if converged { Fit::Converged } else { Fit::Damped }, twist);
-    if auxiliary.is_none() && converged && doubt <= MOST_DOUBT {
+    if auxiliary.is_none() && converged && credible {
         return Ok(full);
     }
 
@@ -68,7 +71,7 @@ pub fn fit_for(
     let auxiliary = auxiliary.map_or_else(|| score(0, None), Ok)?;
     let at_full = score(1, Some(&full))?;
     let Form::Product(twist) = full.form() else { return Ok(full) };
-    if at_full.cost(&[auxiliary]) * CLEAR_WIN < auxiliary.cost(&[at_full]) {
+    if at_full.cost(&[auxiliary]) * if credible { NO_LOSS } else { CLEAR_WIN } < auxiliary.cost(&[at_full]) {
         return Ok(full);
     }
     let half = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(Strength::Half, 1.0)?);

@@ -10,8 +10,8 @@ const LARGEST_VALUE: f64 = 1e15;
 /// The drop per count across a hole in a table: the whole range of a double.
 const STEEPEST: f64 = 700.0;
 
-/// The future never pins a count down more sharply than this.
-const SHARPEST_BEND: f64 = 10.0;
+/// A sharper bend comes from a report's lower edge, and would wrongly rule out higher counts too.
+const SHARPEST_BEND: f64 = 1.5;
 
 /// A logarithm as a function of the total count. It is finite on an interval.
 #[derive(Default, Serialize, Deserialize)]
@@ -39,7 +39,7 @@ impl Curve {
     }
 
     pub fn peak(centre: f64, slope: f64, bend: f64, vanishes_at_zero: bool) -> Self {
-        let bend = if bend > 0.0 { bend.min(SHARPEST_BEND) } else { 0.0 };
+        let bend = if bend > 0.0 { bend.min(SHARPEST_BEND / (centre + 1.0).sqrt()) } else { 0.0 };
         if slope == 0.0 && bend == 0.0 && !vanishes_at_zero {
             return Self::Flat;
         }
@@ -134,7 +134,7 @@ impl Curve {
                 *first <= limits::AGENTS && logs.len() >= 2 && logs[0].abs() < LARGEST_VALUE && gentle
             }
             Self::Peak { centre, slope, bend, .. } => {
-                (0.0..1e14).contains(centre) && slope.abs() < STEEPEST && (0.0..=SHARPEST_BEND).contains(bend)
+                (0.0..1e14).contains(centre) && slope.abs() < STEEPEST && (0.0..STEEPEST).contains(bend)
             }
             Self::Table(table) => {
                 !table.is_empty() && support(table).is_none_or(|all| table[all].iter().all(|x| x.abs() < LARGEST_VALUE))

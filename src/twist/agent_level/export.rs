@@ -10,6 +10,8 @@ use crate::twist::product::LARGEST_RATIO;
 use crate::twist::{Curve, ProductStep, ProductTwist};
 use crate::{Monitor, Result};
 
+/// A larger change of slope comes from the sharp edge of a report, and holds on that side only.
+const LARGEST_SHIFT: f64 = 1.0;
 /// Without the pass over counts, small counts go wrong sooner.
 const UNREFINED_DOUBT: f64 = 2.5;
 
@@ -25,7 +27,10 @@ impl Sweeper<'_> {
         for (time, (stage, point)) in self.stages.iter().zip(&self.path).enumerate() {
             monitor.poll()?;
             // The factors take over the slope that the future has where the last forward sweep arrived.
-            let slope = stage.future.slope(point.reached).map(bounded);
+            let (at_anchor, at_end) = (stage.future.slope(stage.future.anchor), stage.future.slope(point.reached));
+            let change =
+                moved(at_end, -1.0, at_anchor).map(|change| bounded(change).clamp(-LARGEST_SHIFT, LARGEST_SHIFT));
+            let slope = moved(at_anchor, 1.0, change);
             for (row, slope) in self.factors.at_mut(time).chunks_exact_mut(blocks).zip(slope) {
                 let scale = math::exp(slope);
                 flat_mut(row)
@@ -50,7 +55,7 @@ impl Sweeper<'_> {
                     bend,
                     count_drives_epidemic && needs[time] == usize::MAX,
                 ),
-                tilt: bounded(point.slope[reported] - slope[reported] + slope[WINDOW_TOTAL]),
+                tilt: bounded(point.slope[reported] - bounded(at_end[reported]) + slope[WINDOW_TOTAL]),
             });
         }
         if count_drives_epidemic {

@@ -1,18 +1,19 @@
 //! A number for each time, state and agent, with eight agents to a block.
 
-use crate::Result;
 use crate::base::memory;
 use crate::dist::simd::{LANES, Lanes};
+use crate::{Monitor, Result};
 
 pub struct Field {
     times: Vec<Vec<Lanes>>,
 }
 
 impl Field {
-    pub fn new(times: usize, rows: usize, agents: usize, value: f64) -> Result<Self> {
+    pub fn new(times: usize, rows: usize, agents: usize, value: f64, monitor: &mut Monitor) -> Result<Self> {
         let blocks = agents.div_ceil(LANES);
         let mut field = Self { times: memory::with_capacity("the twist", times)? };
         for _ in 0..times {
+            monitor.poll()?;
             field.times.push(memory::filled("the twist", rows * blocks, Lanes([value; LANES]))?);
         }
         Ok(field)

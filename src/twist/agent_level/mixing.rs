@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::base::memory;
 use crate::dist::simd::{LANES, Lanes, Simd, flat, flat_mut};
-use crate::model::{BuiltIn, Contacts, Pressure};
+use crate::model::{BuiltIn, Compartments, Contacts, Pressure};
 
 /// One contact can make an agent's future at most this much less likely.
 const LEAST_CONTACT_EFFECT: f64 = 0.05;
@@ -122,8 +122,11 @@ impl<'a> Mixing<'a> {
             *effect = ((total - simd.load(own)) * shared).lanes;
         }
         for layer in self.model.layers_at(time) {
+            // Where infection comes back to an agent or its other contacts, they are more likely to have it already.
+            let echoes =
+                matches!(layer.contacts, Contacts::Groups(_)) || self.model.epidemic.compartments == Compartments::Sis;
+            let scale = layer.scale * self.clustering * if echoes { self.clustering.min(1.0) } else { 1.0 };
             // The exposure from one typical contact. That is a large step, so its effect is log(1 + z), not z.
-            let scale = layer.scale * self.clustering;
             let share = layer.pressure == Pressure::Share;
             let units = flat_mut(&mut self.scratch).iter_mut().enumerate().take(self.model.epidemic.agents);
             match layer.contacts {

@@ -32,8 +32,9 @@ const LEAST_DAMPING: f64 = 0.15;
 /// A fitted twist, and how far to trust it.
 pub struct Fitted {
     pub twist: ProductTwist,
-    /// Whether the sweeps came to rest, without damping, on a path that allows every report.
-    pub converged: bool,
+    /// Whether the sweeps came to rest on a path that allows every report.
+    pub settled: bool,
+    pub damped: bool,
     /// The largest variance of the number infectious, relative to its square. The fit is a linearisation, which
     /// fails as this nears 1.
     pub doubt: f64,
@@ -54,16 +55,16 @@ pub fn fit(
     contacts: &[ContactSample],
     monitor: &mut Monitor,
 ) -> Result<Fitted> {
-    let mut sweeper = Sweeper::new(model, built_in, observations, contacts)?;
+    let mut sweeper = Sweeper::new(model, built_in, observations, contacts, monitor)?;
     dispatch!(|simd| sweeper.forward(simd, 1.0, monitor))?;
     let (mut damping, mut last_change) = (1.0, f64::INFINITY);
-    let mut converged = false;
+    let mut settled = false;
     for sweep in 0..MOST_SWEEPS {
         monitor.update(sweep, MOST_SWEEPS)?;
         dispatch!(|simd| sweeper.backward(simd, monitor))?;
         let change = dispatch!(|simd| sweeper.forward(simd, damping, monitor))?;
         if change < SETTLED && sweep > 0 && (sweeper.allows_reports() || change < SETTLED * SETTLED) {
-            converged = damping == 1.0 && sweeper.allows_reports();
+            settled = sweeper.allows_reports();
             break;
         }
         if change > 0.8 * last_change {
@@ -72,5 +73,5 @@ pub fn fit(
         last_change = change;
     }
     let (twist, doubt) = sweeper.into_twist(model, monitor)?;
-    Ok(Fitted { twist, converged, doubt })
+    Ok(Fitted { twist, settled, damped: damping < 1.0, doubt })
 }

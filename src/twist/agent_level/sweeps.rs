@@ -52,6 +52,7 @@ impl<'a> Sweeper<'a> {
         built_in: BuiltIn<'a>,
         observations: &'a Observations,
         contacts: &'a [ContactSample],
+        monitor: &mut Monitor,
     ) -> Result<Self> {
         let (times, agents, states) = (observations.times(), model.agents(), model.states());
         let rows = |rows: usize| memory::filled("the twist", rows * agents.div_ceil(LANES), Lanes::ZERO);
@@ -59,14 +60,17 @@ impl<'a> Sweeper<'a> {
             report: report.count().and_then(|count| SmoothReport::new(model.report_law(time), count)),
             ..Stage::default()
         });
+        monitor.poll()?;
+        let stages = memory::collected("the twist", stages)?;
+        monitor.poll()?;
         Ok(Self {
             model: built_in,
             observations,
             reported: if model.counted() == Counted::Incidence { WINDOW_TOTAL } else { INFECTIOUS_TOTAL },
-            stages: memory::collected("the twist", stages)?,
+            stages,
             path: memory::filled("the twist", times, Point::default())?,
-            factors: Field::new(times, states - 1, agents, 1.0)?,
-            marginals: Field::new(times, states, agents, 0.0)?,
+            factors: Field::new(times, states - 1, agents, 1.0, monitor)?,
+            marginals: Field::new(times, states, agents, 0.0, monitor)?,
             contacts,
             last_sign_of_life: observations.last_sure_infection().unwrap_or(0),
             flows: Flows::new(built_in, model.counted())?,
