@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-enum { CALLS = 400, SEQUENCES = 40 };
+enum { CALLS = 400, SEQUENCES = 100 };
 
 // Each sequence starts with these, so that most of its calls meet an unusual model.
 static const char *const opening[] = {"epismc_rate_new_regression", "epismc_contacts_new_network", "epismc_layer_new",
@@ -40,6 +40,33 @@ static snapshot take_snapshot(void) {
     return taken;
 }
 
+// Data called impossible must be so, and an unbiased estimate is e^20 times too large once in e^20 runs at most.
+static void compare_with_exact(uint64_t seed) {
+    epismc_model *model;
+    epismc_observations *observations;
+    epismc_filter_options options;
+    epismc_diagnostics diagnostics;
+    double estimate;
+    double exact;
+    int reports_left = 1;
+    OK(epismc_filter_model, world[FILTER], &model);
+    OK(epismc_filter_observations, world[FILTER], &observations);
+    OK(epismc_filter_get_options, world[FILTER], &options, sizeof options);
+    OK(epismc_filter_diagnostics, world[FILTER], &diagnostics, sizeof diagnostics);
+    OK(epismc_filter_log_likelihood, world[FILTER], &estimate);
+    bool biased = options.method == EPISMC_METHOD_APPROXIMATE_AUXILIARY ||
+                  options.method == EPISMC_METHOD_APPROXIMATE_CONTROLLED;
+    if (epismc_exact_log_likelihood(model, observations, cancel_after, &reports_left, &exact, NULL) == EPISMC_OK) {
+        bool wrongly_impossible = diagnostics.zero_reason == EPISMC_ZERO_IMPOSSIBLE && exact > -INFINITY;
+        if (wrongly_impossible || (!biased && estimate > exact * (1 - 1e-9) + 20)) {
+            FAIL("seed %llu, method %d: %.17g, but exactly %.17g", (unsigned long long)seed, options.method, estimate,
+                 exact);
+        }
+    }
+    epismc_observations_free(observations);
+    epismc_model_free(model);
+}
+
 static size_t run_sequence(uint64_t sequence, const prototype *functions, size_t count, bool verbose) {
     static const size_t populations[] = {1, 2, 3, 4, 5, 70};
     static const size_t lengths[] = {1, 2, 3, 7};
@@ -67,6 +94,9 @@ static size_t run_sequence(uint64_t sequence, const prototype *functions, size_t
         bool unchanged = same_bytes(&before, &after, compared) && before.filter.times == after.filter.times;
         if (result.status != EPISMC_OK && !unchanged) {
             FAIL("%s, seed %llu: a failed call changed a handle", function, (unsigned long long)seed);
+        }
+        if (keeps_steps && result.status == EPISMC_OK) {
+            compare_with_exact(seed);
         }
         successes += result.status == EPISMC_OK;
     }
