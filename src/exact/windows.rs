@@ -4,6 +4,18 @@ use super::Wide;
 use crate::Result;
 use crate::base::memory;
 use crate::model::{Compartments, Counted, Model, Observations, Report};
+use std::cell::Cell;
+
+/// Samplers ask again and again about the few true counts next to the present one.
+const TOTALS_KEPT: usize = 16;
+const TIMES_KEPT: usize = 1024;
+
+/// The probability of the report at a time, for a true count.
+#[derive(Clone, Copy)]
+struct Known {
+    time_and_total: (usize, usize),
+    weight: Wide,
+}
 
 /// The windows of a series. For prevalence, each is one time point long.
 pub struct Windows<'a> {
@@ -13,6 +25,7 @@ pub struct Windows<'a> {
     reported_at: Vec<Option<usize>>,
     /// The most cases of one agent that can be waiting after each time.
     waiting: Vec<usize>,
+    known: Vec<Cell<Option<Known>>>,
 }
 
 impl<'a> Windows<'a> {
@@ -34,7 +47,8 @@ impl<'a> Windows<'a> {
             }
             start = last + 1;
         }
-        Ok(Self { model, reports, reported_at, waiting })
+        let known = memory::filled("windows", reports.len().min(TIMES_KEPT) * TOTALS_KEPT, Cell::new(None))?;
+        Ok(Self { model, reports, reported_at, waiting, known })
     }
 
     pub fn times(&self) -> usize {
@@ -58,8 +72,14 @@ impl<'a> Windows<'a> {
 
     /// The probability of the report at `time` when the true count is `total`; 1 if it has no count.
     pub fn report_weight(&self, time: usize, total: usize) -> Wide {
-        let log_density = |count| self.model.report_log_density(time, count, total);
-        self.reports[time].count().map(log_density).map_or(Wide::ONE, Wide::from_ln)
+        let Some(count) = self.reports[time].count() else { return Wide::ONE };
+        let slot = &self.known[time % TIMES_KEPT * TOTALS_KEPT + total % TOTALS_KEPT];
+        if let Some(known) = slot.get().filter(|known| known.time_and_total == (time, total)) {
+            return known.weight;
+        }
+        let weight = Wide::from_ln(self.model.report_log_density(time, count, total));
+        slot.set(Some(Known { time_and_total: (time, total), weight }));
+        weight
     }
 
     /// That probability for each number of cases that `agents` agents can add to those of the `others`.

@@ -123,6 +123,10 @@ impl<'a> Exposures<'a> {
         self.tallies[time * self.layers..][..self.layers].iter().map(|tally| (tally, &self.reaches[tally.reach]))
     }
 
+    pub fn steps(&self) -> usize {
+        self.infectious.len()
+    }
+
     pub fn infectious(&self, time: usize) -> usize {
         self.infectious[time]
     }

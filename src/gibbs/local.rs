@@ -82,7 +82,7 @@ impl Population<'_> {
     fn replace(&mut self, time: usize, agent: usize, state: u8) -> u8 {
         let old = std::mem::replace(&mut self.trajectory.at_mut(time)[agent], state);
         let change = i32::from(state == INFECTIOUS) - i32::from(old == INFECTIOUS);
-        if change != 0 && time + 1 < self.trajectory.times() {
+        if change != 0 && time < self.exposures.steps() {
             self.exposures.count(time, agent, change);
         }
         old
