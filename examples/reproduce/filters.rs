@@ -89,31 +89,31 @@ fn table(first: &str) -> Table {
 }
 
 pub fn variance_table(data: &Data, settings: &Settings) -> Result<()> {
-    let (observations, repeats) = (data.observations()?, settings.amount([10, 100, 100]));
+    let observations = data.observations()?;
     let unlikely = data.sis_with(&[(place::INFECTION_INTERCEPT, -3.0), (place::INFECTION_SLOPE, 0.0)])?;
     for (model, parameters) in
         [(&data.sis, "the data-generating parameters"), (&unlikely, "infection coefficients (-3, 0)")]
     {
         let contenders = contenders(model, &observations)?;
-        let (mut variances, mut costs) = (table("particles"), table("particles"));
+        let (mut variances, mut costs) = (table("particles (runs)"), table("particles"));
         for particles in (0..settings.amount([2, 6, 6])).map(|doublings| 64 << doublings) {
+            let repeats = settings.amount([5, (12_800 / particles).clamp(20, 100), 100]);
             let spreads = spreads(&contenders, particles, repeats, settings)?;
-            variances.row(particles, spreads.iter().map(Spread::cell));
+            variances.row(format!("{particles} ({repeats})"), spreads.iter().map(Spread::cell));
             costs.row(particles, spreads.iter().map(|spread| digits(1e3 * spread.seconds)));
         }
         let reference =
-            contenders[NAMES.len() - 1].run(&FilterOptions::new(Method::Auto, 4096, SEED))?.log_likelihood();
-        variances
-            .print(&format!("Variance in {repeats} runs at {parameters}, where the log-likelihood is {reference:.2}:"));
+            contenders[NAMES.len() - 1].run(&FilterOptions::new(Method::Auto, 1024, SEED))?.log_likelihood();
+        variances.print(&format!("Variance at {parameters}, where the log-likelihood is {reference:.2}:"));
         costs.print("Milliseconds for one run on one thread:");
     }
     Ok(())
 }
 
 pub fn reporting_sweep(data: &Data, settings: &Settings) -> Result<()> {
-    let (observations, repeats) = (data.observations()?, settings.amount([5, 60, 100]));
+    let (observations, repeats) = (data.observations()?, settings.amount([3, 25, 100]));
     let (mut variances, mut efficiencies) = (table("rate"), table("rate"));
-    for rate in [0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95] {
+    for rate in [0.3, 0.5, 0.7, 0.8, 0.9, 0.95] {
         let model = data.sis_with(&[(place::REPORTING, rate)])?;
         let spreads = spreads(&contenders(&model, &observations)?, 512, repeats, settings)?;
         let cost = |spread: &Spread| spread.variance * spread.seconds;

@@ -32,10 +32,10 @@ pub fn run(data: &Data, settings: &Settings) -> Result<()> {
         .collect();
     drawn.push(rng.random());
     let from_prior = data.sis.with_parameters(&drawn)?;
-    let (warmup, iterations) = (settings.amount([10, 400, 5000]), settings.amount([20, 1000, 100_000]));
+    let (warmup, iterations) = (settings.amount([10, 200, 5000]), settings.amount([20, 600, 100_000]));
     let mut table = Table::new(["sampler", "start", "initial[(Intercept)]: mean (sd)", "reporting: mean (sd)"]);
     for (name, sampler, sd) in [
-        ("PMMH", Sampler::Marginal(Likelihood::filter(Method::Auto, 128)), 0.2),
+        ("PMMH", Sampler::Marginal(Likelihood::filter(Method::Auto, 32)), 0.2),
         ("single-site", Sampler::Gibbs(papers_updates(None)), 0.08),
         ("block5", Sampler::Gibbs(papers_updates(Some(5))), 0.08),
     ] {

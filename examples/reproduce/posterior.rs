@@ -22,9 +22,9 @@ pub fn random_walk(sampler: Sampler, sd: f64, chains: usize, warmup: usize) -> C
 fn fit(data: &Data, last: usize, settings: &Settings) -> Result<Chains> {
     let mut options = ChainOptions::default();
     (options.chains, options.warmup, options.seed) =
-        (settings.amount([2, 2, 4]), settings.amount([200, 3000, 10_000]), SEED);
+        (settings.amount([2, 2, 4]), settings.amount([100, 1500, 10_000]), SEED);
     let mut chains = Chains::new(&data.sis, &data.until(last)?, &Priors::new(&data.sis), &options)?;
-    let iterations = settings.amount([200, 6000, 25_000]);
+    let iterations = settings.amount([100, 2500, 25_000]);
     watched("PMMH", |monitor| chains.run(iterations, settings.threads, monitor))?;
 
     let monitor = &mut Monitor::default();

@@ -16,7 +16,7 @@ pub fn run(data: &Data, settings: &Settings) -> Result<()> {
     let truth = posterior_means(model, &observations, settings)?;
     let mut priors = Priors::new(model);
     priors.set(model, "initial[w]", Prior::Normal { mean: 0.0, sd: 1.0 })?;
-    let (repeats, iterations) = (settings.amount([4, 10, 50]), settings.amount([400, 20_000, 20_000]));
+    let (repeats, iterations) = (settings.amount([3, 8, 50]), settings.amount([200, 5000, 20_000]));
     let marginal = |estimator| Sampler::Marginal(Likelihood::Static(estimator));
     let mut table = Table::new(["method", "β bias²", "β variance", "ρ bias²", "ρ variance", "seconds"]);
     for (name, sampler) in [

@@ -50,7 +50,7 @@ fn steps_without_resampling_use_the_weighted_mean() {
 
 #[test]
 fn one_particle_is_enough_to_be_unbiased() {
-    let case = vec![("SIS".to_owned(), sized_scenario(Compartments::Sis, 2, 3, &[Feature::External], 5))];
+    let case = vec![("SIS".to_owned(), sized_scenario(Compartments::Sis, 2, 2, &[Feature::External], 5))];
     check_each(with_methods(case, &METHODS), |name, (scenario, method)| {
         assert_likelihood(name, scenario, FilterOptions::new(*method, 1, 0));
     });

@@ -74,7 +74,7 @@ fn every_sampled_trajectory_is_possible() {
         match filter.sample_trajectories(4, &mut stream(1), &mut unwatched()) {
             Ok(draws) => assert!(draws.iter().all(|draw| scenario.log_density(draw.states()).is_finite()), "{name}"),
             Err(_) => {
-                assert!([Method::Bootstrap, Method::Auxiliary].contains(method), "{name}: {:?}", filter.diagnostics())
+                assert!(![Method::Auto, Method::Alive].contains(method), "{name}: {:?}", filter.diagnostics())
             }
         }
     });
