@@ -5,7 +5,7 @@ use std::path::Path;
 
 pub struct Columns {
     file: String,
-    /// The rows that are not empty, each with its line number.
+    /// Each row with its line number.
     rows: Vec<(usize, Vec<String>)>,
     decimal_commas: bool,
 }
@@ -18,9 +18,9 @@ impl Columns {
         let lines = || text.split(['\n', '\r']);
         let on_most_lines = |mark: &char| 2 * lines().filter(|line| line.contains(*mark)).count() > lines().count();
         let separator = [';', '\t', '|'].into_iter().find(on_most_lines).unwrap_or(',');
-        let rows = (1..).zip(lines()).filter(|(_, line)| !line.starts_with('#'));
-        let rows = rows.map(|(number, line)| (number, split(line, separator)));
-        let rows = rows.filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty())).collect();
+        let rows = (1..).zip(lines()).filter(|(_, line)| !line.starts_with("# "));
+        let mut rows: Vec<_> = rows.map(|(number, line)| (number, split(line, separator))).collect();
+        rows.truncate(rows.iter().rposition(|(_, cells)| !is_blank(cells)).map_or(0, |last| last + 1));
         Ok(Self { file, rows, decimal_commas: separator != ',' })
     }
 
@@ -31,8 +31,9 @@ impl Columns {
         let heading = rows.by_ref().find_map(|(_, cells)| Some((cells.iter().position(is_heading)?, cells.len())));
         let (place, width) = heading.ok_or(format!("{file} has no column headed {name:?}"))?;
         let mut values = Vec::new();
-        for (line, cells) in rows {
-            if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
+        // In a single column, a blank line may be a missing value.
+        for (line, cells) in rows.filter(|(_, cells)| width == 1 || !is_blank(cells)) {
+            if !is_blank(&cells[width.min(cells.len())..]) {
                 return Err(
                     format!("{file}, line {line}: more cells than headings; write decimals with a point").into()
                 );
@@ -43,6 +44,10 @@ impl Columns {
         }
         if values.is_empty() { Err(format!("{file} has no rows under {name:?}").into()) } else { Ok(values) }
     }
+}
+
+fn is_blank(cells: &[String]) -> bool {
+    cells.iter().all(String::is_empty)
 }
 
 /// Only headings and numbers matter, so other text may come out wrong.

@@ -138,5 +138,8 @@ fn read_reports(path: &Path) -> Result<Vec<Report>> {
             format!("{} needs one row for each time from 0 to {}: see time {time}", path.display(), TIMES - 1).into()
         );
     }
+    if rows.iter().all(|(_, report)| report.count().is_none()) {
+        return Err(format!("{} has no counts: every one is empty or NA", path.display()).into());
+    }
     Ok(rows.into_iter().map(|(_, report)| report).collect())
 }
