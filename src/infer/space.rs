@@ -165,12 +165,15 @@ impl Space {
         self.axes.iter().map(draw).collect()
     }
 
-    /// The log density of that law, up to a constant.
-    pub fn log_start_density(&self, position: &[f64]) -> f64 {
-        let term = |(axis, &at): (&Axis, &f64)| {
-            let distance = (at - axis.centre()) / SEARCH_SD;
-            if axis.vague { -0.5 * distance * distance } else { axis.log_prior(at) }
-        };
-        self.axes.iter().zip(position).map(term).sum()
+    /// That law's log density in the parameters that are drawn from their priors, up to a constant.
+    pub fn log_guiding_priors(&self, position: &[f64]) -> f64 {
+        self.axes.iter().zip(position).filter(|(axis, _)| !axis.vague).map(|(axis, &at)| axis.log_prior(at)).sum()
+    }
+
+    /// And in the others.
+    pub fn log_leash(&self, position: &[f64]) -> f64 {
+        let offsets =
+            self.axes.iter().zip(position).filter(|(axis, _)| axis.vague).map(|(axis, at)| at - axis.centre());
+        offsets.map(|offset| -0.5 * offset * offset / (SEARCH_SD * SEARCH_SD)).sum()
     }
 }

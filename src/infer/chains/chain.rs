@@ -5,6 +5,7 @@
 
 use super::gibbs::GibbsState;
 use super::kernel::Kernel;
+use super::mixture::MOST_COMPONENTS;
 use super::options::{Proposal, Sampler};
 use super::record::{ChainStatistics, Record};
 use super::target::{Point, Target};
@@ -18,6 +19,9 @@ use crate::model::Trajectory;
 use crate::{Monitor, Result, Stream, stream};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
+
+/// More than the small allocations of one step add up to.
+const SMALL_WORDS: usize = 12_000;
 
 /// What the next step is.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -45,6 +49,8 @@ pub struct Chain {
     pub walkers: Vec<Point>,
     /// The power of the likelihood: below 1 in annealing only.
     pub power: f64,
+    /// The rounds of warm-up at or near full power.
+    pub near_rounds: usize,
     /// The latest positions in warm-up.
     pub history: Vec<f64>,
     /// For the adaptive proposal of a marginal sampler.
@@ -91,6 +97,7 @@ impl Chain {
             particles: target.likelihood.particles(),
             walkers: Vec::new(),
             power: 1.0,
+            near_rounds: 0,
             history: Vec::new(),
             kernel: None,
             gibbs: None,
@@ -98,7 +105,8 @@ impl Chain {
         }
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
+    pub fn try_clone(&self, target: &Target) -> Result<Self> {
+        self.ensure_headroom(target)?;
         Ok(Self {
             walkers: self.walkers.clone(),
             history: memory::copied("warm-up points", &self.history)?,
@@ -134,6 +142,7 @@ impl Chain {
 
     pub fn step(&mut self, target: &Target, threads: usize, monitor: &mut Monitor) -> Result<()> {
         monitor.poll()?;
+        self.ensure_headroom(target)?;
         let rng = stream(child_seed(child_seed(target.options.seed, self.number as u64), self.steps));
         let step = &mut Step { target, threads, rng, monitor, evaluations: 0 };
         match (self.stage, &target.options.sampler) {
@@ -145,6 +154,15 @@ impl Chain {
         }?;
         self.steps = self.steps.wrapping_add(1);
         self.evaluations = self.evaluations.saturating_add(step.evaluations);
+        Ok(())
+    }
+
+    /// Many chains can fill the memory in pieces too small to allocate fallibly one by one.
+    fn ensure_headroom(&self, target: &Target) -> Result<()> {
+        let walkers = 2 * self.walkers.len() * (target.space.dimension() + 16);
+        let mixtures = 4 * (MOST_COMPONENTS + 1) * target.space.dimension().pow(2);
+        let room = memory::with_capacity::<f64>("the chains", SMALL_WORDS + walkers + mixtures)?;
+        std::hint::black_box(room);
         Ok(())
     }
 
@@ -169,10 +187,7 @@ impl Chain {
             }
         };
         let proposed = step.point(position, self.particles)?;
-        let height = |point: &Point| {
-            let withheld = if self.power < 1.0 { (1.0 - self.power) * target.log_gain(point) } else { 0.0 };
-            point.log_posterior() - withheld
-        };
+        let height = |point: &Point| target.log_tempered(point, self.power);
         let (probability, accept) =
             step.decide(proposed.as_ref().map_or(f64::NEG_INFINITY, height) - height(present) + correction);
         let moved = proposed.filter(|_| accept);

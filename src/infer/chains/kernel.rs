@@ -10,13 +10,13 @@ use rand_distr::{ChiSquared, Distribution, StandardNormal};
 use serde::{Deserialize, Serialize};
 
 /// The acceptance rate that step sizes are tuned to. A noisy likelihood favours bold steps.
-const TARGET_ACCEPTANCE: f64 = 0.2;
+const TARGET_ACCEPTANCE: f64 = 0.25;
 /// How far one proposal moves the logarithm of a step size.
 const GAIN: f64 = 0.05;
 /// The range of the logarithm of a step size.
 const LOG_STEPS: std::ops::RangeInclusive<f64> = -4.0..=1.0;
 /// The spread of that logarithm from one proposal to the next, so that narrow places get small steps too.
-const STEP_SPREAD: f64 = 0.6;
+const STEP_SPREAD: f64 = 0.7;
 /// The share of a move's record that is left after another try.
 const MEMORY: f64 = 0.99;
 
@@ -28,6 +28,8 @@ pub enum Move {
     Drift,
     /// A fresh draw from the mixture, which can reach another mode.
     Jump,
+    /// A step in one coordinate. It needs no fit, and follows the arms where a rate has saturated.
+    Slide,
     /// One of the flips.
     Flip(usize),
 }
@@ -76,10 +78,11 @@ impl Kernel {
     fn choose(&self, rng: &mut Stream) -> Move {
         let flip_rates: Vec<f64> = self.flips.iter().map(|tally| tally.rate()).collect();
         let best_flip = flip_rates.iter().copied().fold(0.0, f64::max);
-        match categorical(&[0.2, 0.3, (5.0 * self.jumps.rate()).max(0.1), (2.0 * best_flip).min(0.15)], rng) {
+        match categorical(&[0.35, 0.3, (3.0 * self.jumps.rate()).max(0.1), 0.2, (2.0 * best_flip).min(0.12)], rng) {
             0 => Move::Walk,
             1 => Move::Drift,
             2 => Move::Jump,
+            3 => Move::Slide,
             _ => Move::Flip(categorical(&flip_rates, rng)),
         }
     }
@@ -89,12 +92,19 @@ impl Kernel {
         if let Move::Flip(index) = by {
             return Candidate { position: flips[index].apply(from), correction: 0.0, by };
         }
+        let spread = STEP_SPREAD * rng.sample::<f64, _>(StandardNormal);
+        if let Move::Slide = by {
+            let (mut position, axis) = (from.to_vec(), rng.random_range(0..from.len()));
+            position[axis] +=
+                exp(spread) * self.mixture.components[0].width(axis) * rng.sample::<f64, _>(StandardNormal);
+            return Candidate { position, correction: 0.0, by };
+        }
         let terms = self.mixture.log_terms(from);
         let total = log_sum_exp(&terms);
         let nearness: Vec<f64> = terms.iter().map(|term| exp(term - total)).collect();
         let chosen = categorical(&if let Move::Jump = by { self.mixture.weights() } else { nearness }, rng);
         let component = &self.mixture.components[chosen];
-        let (dimension, spread) = (from.len() as f64, STEP_SPREAD * rng.sample::<f64, _>(StandardNormal));
+        let dimension = from.len() as f64;
         let mut chi_squared = |freedom: f64| ChiSquared::new(freedom).map_or(freedom, |law| law.sample(rng));
 
         // The new position is mean + kept × (from − mean) + size × noise. A t is a normal with a random scale, which a
@@ -128,6 +138,7 @@ impl Kernel {
                 self.log_drift_step = self.log_drift_step.min(0.0);
             }
             Move::Jump => self.jumps.add(acceptance),
+            Move::Slide => {}
             Move::Flip(index) => self.flips[index].add(acceptance),
         }
     }

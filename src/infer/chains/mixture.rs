@@ -8,14 +8,14 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 /// Degrees of freedom. Heavy tails keep a chain from sticking where the fit is too narrow.
-pub const FREEDOM: f64 = 6.0;
+pub const FREEDOM: f64 = 3.0;
 /// The weight of one component that spans all the points.
 const OVERALL_WEIGHT: f64 = 0.1;
-const MOST_COMPONENTS: usize = 16;
+pub const MOST_COMPONENTS: usize = 16;
 /// The distinct points per dimension that each component should have.
-const POINTS_PER_DIMENSION: usize = 15;
+const POINTS_PER_DIMENSION: usize = 10;
 const MOST_POINTS: usize = 4000;
-const EM_STEPS: usize = 20;
+const EM_STEPS: usize = 16;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Component {
@@ -37,6 +37,12 @@ impl Component {
     pub fn noise(&self, rng: &mut Stream) -> Vec<f64> {
         let normals = linear::normals(self.mean.len(), rng);
         self.factor.chunks_exact(normals.len()).map(|row| dot(row, &normals)).collect()
+    }
+
+    /// The scale of one coordinate by itself.
+    pub fn width(&self, axis: usize) -> f64 {
+        let row = &self.factor[axis * self.mean.len()..][..=axis];
+        dot(row, row).sqrt()
     }
 
     fn log_height(&self) -> f64 {
@@ -129,7 +135,7 @@ impl Mixture {
         }
         let distinct = distinct_count(&points);
         // Repeats are weight, not information.
-        let pull = (dimension + 2) as f64 * points.len() as f64 / distinct as f64;
+        let pull = 0.5 * (dimension + 2) as f64 * points.len() as f64 / distinct as f64;
         let overall = Moments::new(&points, |_| 1.0).component(1.0, &self.components[0].scale_matrix(), pull);
         let Some(mut overall) = overall.filter(|overall| overall.is_sound(dimension)) else { return Ok(self.clone()) };
 

@@ -121,7 +121,7 @@ impl Chains {
     pub fn try_clone(&self) -> Result<Self> {
         let mut chains = memory::with_capacity("chains", self.chains.len())?;
         for chain in &self.chains {
-            chains.push(chain.try_clone()?);
+            chains.push(chain.try_clone(&self.target)?);
         }
         Ok(Self { target: self.target.clone(), chains })
     }

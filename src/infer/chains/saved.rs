@@ -80,6 +80,7 @@ fn is_sound(chain: &Chain, target: &Target) -> bool {
     let is_annealing = chain.warmed < plan.annealing_rounds * plan.round_length;
     stage_fits
         && chain.warmed <= options.warmup
+        && chain.near_rounds <= plan.rounds
         && walkers <= plan.round_length
         && (chain.power == 1.0 || (is_annealing && chain.power > 0.0 && chain.power < 1.0))
         && target.likelihood.allows(chain.particles)

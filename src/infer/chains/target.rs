@@ -12,6 +12,9 @@ use serde::{Deserialize, Serialize};
 /// The range of the length of a round of warm-up, which is also the number of walkers in annealing.
 const SHORTEST_ROUND: usize = 16;
 const LONGEST_ROUND: usize = 1000;
+/// From this power on, annealing is slow and the mixture is fitted to most of it. A flattened posterior shows the
+/// tails and side arms where a chain would otherwise stick.
+pub const NEAR_POWER: f64 = 0.25;
 
 /// A position whose posterior density is not zero.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,24 +55,13 @@ impl Plan {
         let rounds = options.warmup.div_ceil(round_length);
         let anneals = matches!(options.sampler, Sampler::Marginal(_))
             && (options.proposal, options.start) == (Proposal::Adaptive, Start::Search);
-        Self { round_length, rounds, annealing_rounds: if anneals { rounds * 2 / 5 } else { 0 } }
+        Self { round_length, rounds, annealing_rounds: if anneals { rounds * 5 / 6 } else { 0 } }
     }
 
     /// Whether the number of particles is reviewed after this round. Early annealing hardly feels the noise.
     pub fn reviews_particles(self, round: usize) -> bool {
-        let annealing = self.annealing_rounds;
-        [annealing * 3 / 4, annealing, (annealing + self.rounds) / 2].contains(&round)
-    }
-
-    /// Whether the mixture is fitted after this round: each time while the target moves, then ever less often.
-    pub fn refits(self, round: usize) -> bool {
-        let since = round.saturating_sub(self.annealing_rounds);
-        round == self.rounds || since.is_multiple_of((since / 4).next_power_of_two())
-    }
-
-    /// How many of the latest iterations a fit after this round goes by.
-    pub fn window(self, round: usize) -> usize {
-        self.round_length * (round.saturating_sub(self.annealing_rounds) * 3 / 4).max(3)
+        let first = if self.annealing_rounds > 0 { self.rounds / 3 } else { 0 };
+        [first, self.rounds * 7 / 12, self.rounds * 5 / 6].contains(&round)
     }
 }
 
@@ -115,8 +107,17 @@ impl Target {
         Ok(log_likelihood.is_finite().then_some(Point { position, log_prior, log_likelihood, run }))
     }
 
-    /// The log ratio of the posterior to the law of starting points. Annealing raises its power from 0 to 1.
+    /// What annealing raises to a power: the log posterior, less the priors that the search drew from.
     pub fn log_gain(&self, point: &Point) -> f64 {
-        point.log_posterior() - self.space.log_start_density(&point.position)
+        point.log_posterior() - self.space.log_guiding_priors(&point.position)
+    }
+
+    /// The log density that walkers follow at `power`. Where no prior guides them, a leash does at first.
+    pub fn log_tempered(&self, point: &Point, power: f64) -> f64 {
+        if power == 1.0 {
+            return point.log_posterior();
+        }
+        let leash = (1.0 - power / NEAR_POWER).max(0.0) * self.space.log_leash(&point.position);
+        point.log_posterior() - (1.0 - power) * self.log_gain(point) + leash
     }
 }

@@ -7,10 +7,10 @@ use super::gibbs::GibbsState;
 use super::kernel::Kernel;
 use super::mixture::Mixture;
 use super::options::{Proposal, Start};
-use super::target::{Point, Target};
+use super::target::{NEAR_POWER, Point, Target};
 use crate::Result;
 use crate::base::error::ensure;
-use crate::base::math::{exp, largest, ln};
+use crate::base::math::{exp, ln};
 use crate::infer::likelihood::{MOST_PARTICLES, Noise, PAIRS};
 use crate::infer::paths::systematic;
 use rand::RngExt;
@@ -23,6 +23,10 @@ const TRIES_PER_DOUBLING: usize = 64;
 pub const TRIES_PER_POINT: usize = 4;
 /// The size of the first steps from a single starting point.
 const FIRST_STEP: f64 = 0.1;
+/// The log ratio of weights between a good walker and a middling one that a round can bear.
+const PACE: f64 = 0.4;
+/// A fit goes by at least this many rounds.
+const FEWEST_ROUNDS: usize = 3;
 
 impl Chain {
     pub fn search(&mut self, tries: usize, step: &mut Step) -> Result<()> {
@@ -54,10 +58,8 @@ impl Chain {
         let round = self.warmed.div_ceil(target.plan.round_length);
         if round == 0 {
             self.begin(step)?;
-        } else if let Some(kernel) = self.kernel.as_mut().filter(|_| target.plan.refits(round)) {
-            let stale = self.history.len().saturating_sub(target.plan.window(round) * target.space.dimension());
-            kernel.mixture = kernel.mixture.refitted(&self.history[stale..], &mut step.rng, step.monitor)?;
-            self.history.drain(..stale);
+        } else {
+            self.refit(round, step)?;
         }
         if round < target.plan.annealing_rounds {
             self.anneal(round, step);
@@ -69,6 +71,21 @@ impl Chain {
         let reviews = target.likelihood.chooses_particles() && !target.is_gibbs();
         let reviews = reviews && target.plan.reviews_particles(round);
         self.stage = if reviews { Stage::Review(Noise::default()) } else { Stage::Move };
+        Ok(())
+    }
+
+    /// Fits the mixture to the latest rounds while the target moves fast, and then ever less often to most rounds since.
+    fn refit(&mut self, round: usize, step: &mut Step) -> Result<()> {
+        let (plan, dimension) = (step.target.plan, step.target.space.dimension());
+        let Some(kernel) = &mut self.kernel else { return Ok(()) };
+        let near_rounds = if self.power < NEAR_POWER { 0 } else { self.near_rounds + 1 };
+        if round == plan.rounds || near_rounds.is_multiple_of((near_rounds / 4).next_power_of_two()) {
+            let window = (near_rounds * 4 / 5).max(FEWEST_ROUNDS) * plan.round_length;
+            let stale = self.history.len().saturating_sub(window * dimension);
+            kernel.mixture = kernel.mixture.refitted(&self.history[stale..], &mut step.rng, step.monitor)?;
+            self.history.drain(..stale);
+        }
+        self.near_rounds = near_rounds;
         Ok(())
     }
 
@@ -94,18 +111,17 @@ impl Chain {
         Ok(())
     }
 
-    /// Raises the power, by equal factors that reach 1 in the last round of annealing, and resamples the walkers.
+    /// Raises the power and resamples the walkers. Up to `NEAR_POWER` it rises as fast as the walkers can follow, and
+    /// always by enough for equal factors to reach 1 in the last round of annealing.
     fn anneal(&mut self, round: usize, step: &mut Step) {
         let plan = step.target.plan;
         let gains: Vec<f64> = self.walkers.iter().map(|walker| gain_of(step.target, walker)).collect();
-        let (top, left) = (largest(&gains), (plan.annealing_rounds - round - 1) as f64);
-        let (before, after) = if round > 0 {
-            (self.power, exp(ln(self.power) * left / (left + 1.0)))
-        } else {
-            let mut sorted = gains.clone();
-            sorted.sort_by(f64::total_cmp);
-            (0.0, if left > 0.0 { 1.0 / (top - sorted[sorted.len() / 2]).max(1.0) } else { 1.0 })
-        };
+        let mut sorted = gains.clone();
+        sorted.sort_by(f64::total_cmp);
+        let (top, spread) = (sorted[sorted.len() - 1], sorted[sorted.len() * 9 / 10] - sorted[sorted.len() / 2]);
+        let (before, left) = (if round > 0 { self.power } else { 0.0 }, (plan.annealing_rounds - round - 1) as f64);
+        let bearable = NEAR_POWER.min(before + PACE / spread);
+        let after = if left > 0.0 { bearable.max(exp(ln(before) * left / (left + 1.0))) } else { 1.0 };
         let weights: Vec<f64> = gains.iter().map(|gain| exp((after - before) * (gain - top))).collect();
         let chosen = systematic(&weights, plan.round_length, step.rng.random());
         self.walkers = chosen.map(|index| self.walkers[index].clone()).collect();
