@@ -8,6 +8,7 @@ use super::chains::Chains;
 use super::likelihood::{Evaluator, Likelihood, Run};
 use super::limits;
 use super::parallel::{self, Threads};
+use super::space::values_of;
 use crate::base::math::{exp, largest};
 use crate::base::{check, error::ensure, memory, random::child_seed};
 use crate::exact::ForwardBackward;
@@ -64,7 +65,7 @@ impl Smoother {
             }
             run.seed = child_seed(run.seed, replay);
         }
-        Err(Error::Invalid(format!("no filter found a trajectory that fits the data under {model:?}")))
+        Err(Error::Invalid(format!("no filter found a trajectory that fits the data at {}", values_of(model))))
     }
 
     fn sample(&self, count: usize, rng: &mut Stream, monitor: &mut Monitor) -> Result<Vec<Trajectory>> {
@@ -175,7 +176,7 @@ impl<'a> Source<'a> {
 
 pub fn exact_posterior(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<ForwardBackward> {
     let posterior = monitor.nested(|monitor| ForwardBackward::new(model, observations, monitor))?;
-    ensure!(posterior.log_likelihood().is_finite(), Invalid, "the data are impossible under {model:?}");
+    ensure!(posterior.log_likelihood().is_finite(), Invalid, "the data are impossible at {}", values_of(model));
     Ok(posterior)
 }
 
@@ -216,7 +217,7 @@ fn over_filters(
         Ok(evaluator.filter(model, run(task), false, monitor)?.log_likelihood())
     })?;
     let top = largest(&weights);
-    ensure!(top.is_finite(), Invalid, "all {samples} filters found a likelihood of zero under {model:?}");
+    ensure!(top.is_finite(), Invalid, "all {samples} filters found a likelihood of zero at {}", values_of(model));
     weights.iter_mut().for_each(|weight| *weight = exp(*weight - top));
 
     let mut ends = memory::filled("samples", samples + 1, 0)?;

@@ -102,7 +102,7 @@ impl Prior {
             }
         }?;
         let (lower, upper) = self.bounds(parameter.domain);
-        ensure!(lower.next_up() < upper, Invalid, "the prior of {name} is {self:?}, which leaves it no values to take");
+        ensure!(lower.next_up() < upper, Invalid, "the prior of {name} allows no values that the parameter can take");
         Ok(())
     }
 

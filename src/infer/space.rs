@@ -17,6 +17,12 @@ const SEARCH_SD: f64 = 3.0;
 /// A prior whose quartiles are further apart than this is no guide.
 const VAGUE_WIDTH: f64 = 10.0;
 
+/// A model's parameters and their values, for a message.
+pub fn values_of(model: &Model) -> String {
+    let entries = model.parameters().iter().zip(model.parameter_values());
+    entries.map(|(parameter, value)| format!("{} = {value:?}", parameter.name)).collect::<Vec<_>>().join(", ")
+}
+
 /// One free parameter.
 #[derive(Clone)]
 pub struct Axis {
@@ -114,9 +120,9 @@ impl Space {
     /// The position of the model's own values.
     pub fn home(&self) -> Result<Vec<f64>> {
         let outside = |axis: &Axis| {
-            let (name, prior) = (&self.model.parameters()[axis.parameter].name, axis.prior);
+            let (name, lower, upper) = (&self.model.parameters()[axis.parameter].name, axis.lower, axis.upper);
             let value = self.model.parameter_values()[axis.parameter];
-            Error::Invalid(format!("{name} starts at {value:?}, which its prior {prior:?} rules out"))
+            Error::Invalid(format!("{name} starts at {value:?}, but its prior allows only {lower:?} to {upper:?}"))
         };
         self.axes.iter().map(|axis| axis.home.ok_or_else(|| outside(axis))).collect()
     }

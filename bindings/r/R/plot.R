@@ -246,7 +246,7 @@ plot.epismc_grid <- function(x, ...) {
     surface,
     drops,
     c("", drops[-1]),
-    "Log-likelihood\nbelow the best",
+    "Log-lik.\nless best",
     list(
       xlab = names(axes)[1],
       ylab = names(axes)[2]

@@ -30,12 +30,12 @@ const FEWEST_ROUNDS: usize = 3;
 
 impl Chain {
     pub fn search(&mut self, tries: usize, step: &mut Step) -> Result<()> {
-        let (target, number) = (step.target, self.number);
+        let target = step.target;
         let (space, searching) = (&target.space, target.options.start == Start::Search);
         ensure!(
             tries < MOST_TRIES || !self.walkers.is_empty(),
             Invalid,
-            "chain {number} found no starting point: the prior or the likelihood was zero in {tries} tries {}. \
+            "found no starting point: the prior or the likelihood was zero in {tries} tries {}. \
              Check that the model can produce the data",
             if searching { "at the model's values and at draws from the prior" } else { "at the model's values" }
         );

@@ -5,7 +5,7 @@ mod surface;
 
 use super::likelihood::{Evaluator, MOST_PARTICLES};
 use super::parallel::{self, Threads};
-use super::space::Space;
+use super::space::{Space, values_of};
 use super::{ChainOptions, Chains, Likelihood, Prior, Priors, Sampler, Start, limits};
 use crate::base::{check, error::ensure, math::exp, memory, random::child_seed};
 use crate::model::{Model, Observations};
@@ -100,7 +100,12 @@ pub fn maximum_likelihood(
     let rng = stream(child_seed(options.seed, 2));
     let objective = &mut Objective { space: &space, evaluator, particles, threads, rng, evaluations };
     let mut climb = Climb::new(space.home()?, objective, monitor)?;
-    ensure!(climb.height.value.is_finite(), Invalid, "the likelihood is zero at the start, {:?}", space.model);
+    ensure!(
+        climb.height.value.is_finite(),
+        Invalid,
+        "the likelihood is zero at the start, {}",
+        values_of(&space.model)
+    );
     let mut converged = false;
     for round in 0..options.rounds {
         monitor.update(round, options.rounds)?;
