@@ -28,7 +28,8 @@ def load_ours(library: Path) -> Callable[[Vector], Vector]:
 
     def pmf(probabilities: Vector) -> Vector:
         values = np.empty(len(probabilities) + 1)
-        status = function(first(probabilities), len(probabilities), 0, None, None, first(values), len(values), None)
+        inputs, outputs = first(probabilities.data), first(values.data)
+        status = function(inputs, len(probabilities), 0, None, None, outputs, len(values), None)
         if status:
             raise RuntimeError(f"epismc_poisson_binomial_pmf_all returned status {status}")
         return values

@@ -57,7 +57,10 @@ pub fn share(
         let drain = || {
             let _guard = StopOnPanic(&stop);
             let mut monitor = Monitor::new(|_| !stop.load(Relaxed));
-            while !stop.load(Relaxed) && work(&mut monitor)? {}
+            let mut more = true;
+            while more && !stop.load(Relaxed) {
+                more = work(&mut monitor)?;
+            }
             Ok(())
         };
         let outcome = std::thread::scope(|scope| {

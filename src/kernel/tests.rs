@@ -64,10 +64,9 @@ fn mass_matches_the_log_space_recursion_on_every_path() {
         });
         for path in Path::available() {
             let (draw, chosen) = sample(path, &chances, &weights, carried, case as u64);
-            for lane in 0..LANES {
+            for (lane, &before) in carried.iter().enumerate() {
                 let own: Vec<f64> = chances.iter().map(|chance| chance.0[lane]).collect();
-                let terms: Vec<f64> =
-                    (carried[lane]..).zip(log_law(&own)).map(|(j, log)| log + weights.at(j)).collect();
+                let terms: Vec<f64> = (before..).zip(log_law(&own)).map(|(j, log)| log + weights.at(j)).collect();
                 let (found, exact) = (draw.0[lane], log_sum_exp(&terms));
                 assert!(
                     found == exact || (found - exact).abs() < 1e-7,

@@ -138,7 +138,10 @@ TEST(exact_and_gibbs_draws_have_the_exact_marginals) {
 
     const Trajectory start = find_trajectory(model, counts, 1);
     Trajectory moved = start;
-    gibbs_sweep(model, counts, moved, rng, {1, 0, 0, 0});
+    // With so few agents, one sweep often redraws the same states.
+    for (int sweep = 0; sweep < 50 && moved.values == start.values; ++sweep) {
+        gibbs_sweep(model, counts, moved, rng, {1, 0, 0, 0});
+    }
     EXPECT(moved.values != start.values && std::isfinite(model.log_density(moved, counts)));
 }
 

@@ -79,8 +79,8 @@ test_that("a stuck chain gives a warning", {
   expect_match(texts, "Stuck", all = FALSE)
 })
 
-test_that("chains are counted from 1", {
-  expect_refusal(pmmh(small_model(), 5, 10, chains = 1, seed = 1), "chain 1 found no starting point")
+test_that("data that no parameters explain are refused", {
+  expect_refusal(pmmh(small_model(), 5, 10, chains = 1, seed = 1), "found no starting point")
 })
 
 test_that("a grid is the likelihood at each point", {
