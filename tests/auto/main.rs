@@ -13,10 +13,11 @@ fn outbreak(compartments: Compartments, agents: usize, spread: f64, every: usize
     let rate = |mean: f64, stride: usize| {
         Rate::PerAgent((0..agents).map(|n| mean * (1.0 + spread * ((n * stride % 11) as f64 / 5.0 - 1.0))).collect())
     };
-    let epidemic = Epidemic::new(compartments, agents, rate(0.05, 0), rate(0.5, 1), rate(0.2, 3));
+    let epidemic = Epidemic::new(compartments, agents, rate(0.1, 2), rate(0.5, 1), rate(0.2, 3));
     let model = Model::new(epidemic, Reporting::binomial(0.7)).unwrap();
     let schedule: Vec<bool> = (0..25).map(|time| time % every == 0).collect();
     let reports = model.simulate(&schedule, &mut stream(3), &mut Monitor::default()).unwrap().reports;
+    assert!(reports.iter().any(|report| report.count() > Some(agents / 10)), "the epidemic died out");
     let label = format!("{compartments}, {agents} agents, every {every}");
     Case { label, contacts: "complete", model, observations: Observations::new(&reports, &[]).unwrap() }
 }
@@ -79,7 +80,7 @@ fn one_run_estimates_the_variance_between_runs() {
 
 #[test]
 fn the_chosen_particles_give_the_variance_asked_for() {
-    let case = outbreak(Compartments::Sir, 40, 0.9, 1);
+    let case = outbreak(Compartments::Sir, 80, 0.9, 1);
     for (method, target) in [(Method::Auto, 0.004), (Method::Auxiliary, 0.05)] {
         let options = FilterOptions::new(method, 1, 5);
         let particles = choose_particles(&case.model, &case.observations, &options, target, &mut Monitor::default());

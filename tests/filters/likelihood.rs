@@ -50,7 +50,8 @@ fn steps_without_resampling_use_the_weighted_mean() {
 
 #[test]
 fn one_particle_is_enough_to_be_unbiased() {
-    let case = vec![("SIS".to_owned(), sized_scenario(Compartments::Sis, 2, 2, &[Feature::External], 5))];
+    // The data must be likely, or one blind particle is too noisy to show a bias.
+    let case = vec![("SIS".to_owned(), Scenario::equal(Compartments::Sis, 2, [0.5, 0.6, 0.3], 0.7, &[1, 1]))];
     check_each(with_methods(case, &METHODS), |name, (scenario, method)| {
         assert_likelihood(name, scenario, FilterOptions::new(*method, 1, 0));
     });

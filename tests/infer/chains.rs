@@ -3,7 +3,7 @@
 use crate::fixtures::{Problem, Quadrature, assert_chain_mean, assert_mean, exact_sampler, logistic, short};
 use crate::support::{assert_error, unwatched};
 use epismc::exact::ForwardBackward;
-use epismc::filter::{FilterOptions, Method};
+use epismc::filter::{FilterOptions, Method, choose_particles};
 use epismc::gibbs::GibbsOptions;
 use epismc::infer::{ChainOptions, Chains, Likelihood, Prior, Priors, Proposal, Sampler, Start};
 use epismc::model::{Compartments, CustomModel, Model, Observations, Rate, Reporting};
@@ -186,7 +186,11 @@ fn warm_up_finds_the_particles_that_a_filter_needs_and_then_freezes_them() {
     let mut chains = problem.run(&short(Sampler::Marginal(Likelihood::filter(Method::Bootstrap, 0)), 100), 0);
     let particles = |chains: &Chains| chains.statistics().iter().map(|chain| chain.particles).collect::<Vec<_>>();
     let chosen = particles(&chains);
-    assert!(chosen.iter().all(|&count| count > 64 && count % 8 == 0), "{chosen:?}");
+    let options = FilterOptions::new(Method::Bootstrap, 1, 1);
+    let needed = choose_particles(&problem.model, &problem.observations, &options, 0.7, &mut unwatched()).unwrap();
+    // A variance from 24 pairs has a relative error of √(2 / 24), and the one that it is compared with of a tenth.
+    let is_near = |count: usize| (count as f64 / needed as f64).ln().abs() < 4.0 * (2.0f64 / 24.0 + 0.01).sqrt();
+    assert!(chosen.iter().all(|&count| is_near(count) && count > 16 && count % 8 == 0), "{chosen:?}, not {needed}");
     chains.run(150, 1, &mut unwatched()).unwrap();
     assert_eq!(particles(&chains), chosen);
     assert!(chains.statistics().iter().all(|chain| chain.acceptance_rate > 0.2 && !chain.stuck), "{chains:?}");

@@ -160,7 +160,7 @@ fn callbacks_stay_on_the_calling_thread_unless_they_may_leave_it() {
     for thread_safe in [false, true] {
         let strays = Arc::new(AtomicUsize::new(0));
         let counter = strays.clone();
-        let notice = move || drop(counter.fetch_add(usize::from(std::thread::current().id() != caller), Relaxed));
+        let notice = move || _ = counter.fetch_add(usize::from(std::thread::current().id() != caller), Relaxed);
         let mut with_prior = Problem::small(Compartments::Sis);
         let noticed = notice.clone();
         let mut callback = PriorCallback::new(move |_| {
