@@ -5,7 +5,7 @@ use crate::Result;
 use crate::base::{math, memory};
 use crate::kernel::CountWeights;
 use crate::model::{Counted, INFECTIOUS, Model, Observations};
-use crate::twist::{Form, ProductStep};
+use crate::twist::{Form, Pair, ProductStep};
 
 /// The likelihood of one agent's tests, scaled so that the larger is 1.
 #[derive(Clone, Copy)]
@@ -135,6 +135,11 @@ impl<'a> Target<'a> {
     pub fn factor(&self, state: u8) -> impl Fn(usize) -> f64 + 'a {
         static FLAT: ProductStep = ProductStep::FLAT;
         self.future.unwrap_or(&FLAT).factor(state, self.own_twist)
+    }
+
+    /// The twist's terms for pairs of contacts: one for each agent, or none.
+    pub fn pairs(&self) -> &'a [Pair] {
+        self.future.map_or(&[], |step| &step.pairs)
     }
 
     /// The twist's curve from the least possible total on; empty if it is flat.

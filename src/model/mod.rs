@@ -21,7 +21,7 @@ pub use reporting::{Counted, Family, Reporting};
 pub use simulate::Simulation;
 pub use trajectory::Trajectory;
 
-pub(crate) use epidemic::{BuiltIn, Rates};
+pub(crate) use epidemic::{ActiveLayer, BuiltIn, Rates};
 pub(crate) use rate::Chance;
 pub(crate) use reporting::ReportLaw;
 pub(crate) use transitions::TransitionWorkspace;

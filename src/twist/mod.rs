@@ -10,7 +10,7 @@ pub(crate) mod tables;
 pub use tables::Clusters;
 
 pub(crate) use curve::Curve;
-pub(crate) use product::{ProductStep, ProductTwist, Strength};
+pub(crate) use product::{Pair, ProductStep, ProductTwist, Strength};
 
 use crate::Result;
 use crate::base::error::ensure;

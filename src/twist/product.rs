@@ -31,10 +31,27 @@ pub struct ProductStep {
     /// For each state after the susceptible one, each agent's factor relative to that. Empty if all are 1.
     pub factors: Vec<Vec<f64>>,
     pub curve: Curve,
+    /// One for each agent, or none if all meet all.
+    pub pairs: Vec<Pair>,
     /// The tilt of the counted agents' odds that the count kernel will probably need.
     pub tilt: f64,
     /// An epidemic that has died out explains the later data only if the open window has this many cases already.
     pub least_total_if_extinct: usize,
+}
+
+/// What the factors miss of one agent's being both susceptible and exposed through networks and groups:
+/// `worth` × (whether it is susceptible − `susceptible`) × (its exposure − `exposure`) adds to the twist's logarithm.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Pair {
+    pub worth: f32,
+    pub susceptible: f32,
+    pub exposure: f32,
+}
+
+impl Pair {
+    fn is_finite(&self) -> bool {
+        self.worth.is_finite() && self.susceptible.is_finite() && self.exposure.is_finite()
+    }
 }
 
 impl ProductTwist {
@@ -57,8 +74,10 @@ impl ProductTwist {
                 let adjust = |&factor: &f64| if strength == Strength::Half { factor.sqrt() } else { factor } * scale;
                 memory::collected("the twist", row.iter().map(|factor| adjust(factor).max(1.0 / LARGEST_RATIO)))
             });
-            let curve = step.curve.scaled(if strength == Strength::Half { 0.5 } else { 1.0 })?;
-            steps.push(ProductStep { factors: rows.collect::<Result<_>>()?, curve, ..*step });
+            let power = if strength == Strength::Half { 0.5 } else { 1.0 };
+            let pairs = step.pairs.iter().map(|&pair| Pair { worth: power * pair.worth, ..pair });
+            let (curve, pairs) = (step.curve.scaled(power.into())?, memory::collected("the twist", pairs)?);
+            steps.push(ProductStep { factors: rows.collect::<Result<_>>()?, curve, pairs, ..*step });
         }
         Ok(Self { steps })
     }
@@ -68,8 +87,12 @@ impl ProductTwist {
         let in_range = |factor: &f64| (1.0 / LARGEST_RATIO..=LARGEST_RATIO).contains(factor);
         for (time, step) in self.steps.iter().enumerate() {
             let sound = |factors: &Vec<f64>| factors.len() == model.agents() && factors.iter().all(in_range);
+            let sound_pairs = [0, model.agents()].contains(&step.pairs.len()) && step.pairs.iter().all(Pair::is_finite);
             ensure!(
-                step.factors.iter().all(sound) && step.tilt.abs() <= LARGEST_TILT && step.curve.is_sound(),
+                step.factors.iter().all(sound)
+                    && sound_pairs
+                    && step.tilt.abs() <= LARGEST_TILT
+                    && step.curve.is_sound(),
                 Invalid,
                 "the BIF holds values out of range at time {time}"
             );
@@ -79,7 +102,8 @@ impl ProductTwist {
 }
 
 impl ProductStep {
-    pub const FLAT: Self = Self { factors: Vec::new(), curve: Curve::Flat, tilt: 0.0, least_total_if_extinct: 0 };
+    pub const FLAT: Self =
+        Self { factors: Vec::new(), curve: Curve::Flat, pairs: Vec::new(), tilt: 0.0, least_total_if_extinct: 0 };
 
     /// Each agent's factor in `state`, scaled to be at least 1 so that no small probability underflows.
     ///

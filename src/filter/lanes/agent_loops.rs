@@ -1,6 +1,6 @@
 //! The loops over a batch's agents that take floating-point work.
 
-use super::{Exposures, InState, LaneProposal};
+use super::{AgentStep, Exposures, InState, LaneProposal};
 use crate::dist::simd::{LaneStreams, Lanes, LogProduct, Simd, Vector};
 use crate::kernel::LaneChance;
 
@@ -30,41 +30,53 @@ impl LaneProposal<'_> {
         simd.splat(0.0)
     }
 
+    /// An agent's weights of staying in its state and of leaving it.
+    #[inline(always)]
+    pub(super) fn branches<S: Simd, const TWO_PLANES: bool>(
+        &self,
+        agent: &AgentStep,
+        state: InState,
+        exposure: Vector<S>,
+    ) -> (Vector<S>, Vector<S>) {
+        let simd = exposure.simd;
+        let (one, external, rate) = (simd.splat(1.0), simd.splat(self.external), simd.splat(agent.infection.yes));
+        let force = rate.mul_add(exposure, external);
+        let (infected, spared) = if self.exponential {
+            let (spared, minus_infected) = (-force).exp_and_expm1();
+            (-minus_infected, spared)
+        } else {
+            (force.min(one), rate.mul_add(one - exposure, agent.infection.no - external).max(simd.splat(0.0)))
+        };
+        let (mut stay, mut leave) = (spared * agent.susceptible.stay, infected * agent.susceptible.leave);
+        let later =
+            [(state.infectious, agent.infectious), (state.exposed, agent.exposed), (state.recovered, agent.recovered)];
+        for &(lanes, weights) in &later[..if TWO_PLANES { 3 } else { 1 }] {
+            stay = simd.select(simd.mask(lanes), simd.splat(weights.stay), stay);
+            leave = simd.select(simd.mask(lanes), simd.splat(weights.leave), leave);
+        }
+        (stay, leave)
+    }
+
     /// Finds each agent's twisted chances, draws the agents that the kernel will not, and returns Σ log Z.
     #[inline(always)]
     pub(super) fn weigh<S: Simd, const GUIDED: bool, const TWO_PLANES: bool>(
         &self,
         [low, high]: [&[u8]; 2],
-        exposures: &Exposures,
+        (exposures, shifts): (&Exposures, &[Lanes]),
         chances: &mut [LaneChance],
         leaving: &mut [u8],
         streams: &mut LaneStreams<S>,
     ) -> Vector<S> {
         let (simd, rules, mut local) = (streams.simd(), self.rules, *streams);
-        let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
-        let (external, exponential) = (simd.splat(self.external), self.exponential);
+        let one = simd.splat(1.0);
         let draws_alone = !GUIDED || rules.latent != 0 || rules.prevalence == 0;
         let mut normaliser = LogProduct::new(simd);
         let agents = self.agents.iter().zip(low).zip(high).zip(chances.iter_mut().zip(leaving));
         for (index, (((agent, &low), &high), (chance, leaves))) in agents.enumerate() {
             let state = InState::new(low, if TWO_PLANES { high } else { 0 });
-            let (exposure, rate) = (simd.load(exposures.of(index)), simd.splat(agent.infection.yes));
-            let force = rate.mul_add(exposure, external);
-            let (infected, spared) = if exponential {
-                let (spared, minus_infected) = (-force).exp_and_expm1();
-                (-minus_infected, spared)
-            } else {
-                (force.min(one), rate.mul_add(one - exposure, agent.infection.no - external).max(zero))
-            };
-            let (mut stay, mut leave) = (spared * agent.susceptible.stay, infected * agent.susceptible.leave);
-            let later = [
-                (state.infectious, agent.infectious),
-                (state.exposed, agent.exposed),
-                (state.recovered, agent.recovered),
-            ];
-            for &(lanes, weights) in &later[..if TWO_PLANES { 3 } else { 1 }] {
-                stay = simd.select(simd.mask(lanes), simd.splat(weights.stay), stay);
-                leave = simd.select(simd.mask(lanes), simd.splat(weights.leave), leave);
+            let (stay, mut leave) = self.branches::<S, TWO_PLANES>(agent, state, simd.load(exposures.of(index)));
+            if let Some(&shift) = shifts.get(index) {
+                leave = leave * simd.load(shift).exp();
             }
             let sum = stay + leave;
             normaliser.multiply(sum);

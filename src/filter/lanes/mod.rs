@@ -6,6 +6,7 @@
 mod agent_loops;
 mod agent_step;
 mod exposure;
+mod pairs;
 
 pub use agent_step::AgentStep;
 pub use exposure::Exposures;
@@ -18,10 +19,12 @@ use crate::base::memory;
 use crate::dist::simd::{LANES, LaneStreams, Lanes, Simd, Vector, dispatch, outline, per_lane};
 use crate::kernel::Kernel;
 use crate::model::{BuiltIn, Compartments, Counted, Model, Transmission};
+use pairs::PairTerms;
 
 pub struct LaneWorkspace {
     kernel: Kernel,
     exposures: Exposures,
+    pairs: PairTerms,
     /// For each agent, the lanes in which it leaves its state.
     leaving: Vec<u8>,
     /// Scratch masks: who is infectious, and later who is counted.
@@ -33,8 +36,8 @@ pub struct LaneWorkspace {
 impl LaneWorkspace {
     pub fn new(model: &Model) -> Result<Self> {
         let masks = || memory::filled("the particles", model.agents(), 0);
-        let (kernel, exposures) = (Kernel::new(model.agents())?, Exposures::default());
-        Ok(Self { kernel, exposures, leaving: masks()?, marked: masks()?, zeros: masks()? })
+        let (kernel, exposures, pairs) = (Kernel::new(model.agents())?, Exposures::default(), PairTerms::default());
+        Ok(Self { kernel, exposures, pairs, leaving: masks()?, marked: masks()?, zeros: masks()? })
     }
 }
 
@@ -121,7 +124,7 @@ impl<'a> LaneProposal<'a> {
         streams: &mut LaneStreams<S>,
         workspace: &mut LaneWorkspace,
     ) -> Result<()> {
-        let LaneWorkspace { kernel, exposures, leaving, marked, zeros } = workspace;
+        let LaneWorkspace { kernel, exposures, pairs, leaving, marked, zeros } = workspace;
         let (agents, target, mut batch) = (self.agents.len(), self.target, batch_of(moves));
         let (low, high) = (&previous[..agents], if self.has_two_planes() { &previous[agents..] } else { &zeros[..] });
         marked.iter_mut().zip(low.iter().zip(high)).for_each(|(mask, (low, high))| *mask = low & !high);
@@ -129,6 +132,8 @@ impl<'a> LaneProposal<'a> {
 
         let chances = kernel.chances_mut();
         let planes = [low, high];
+        let log_pairs = outline!(simd, self.linearise_pairs(simd, planes, exposures, pairs))?;
+        let forces = (&*exposures, pairs.shifts());
         let mut log_normaliser = match (target.guide().is_some(), self.has_two_planes()) {
             (_, true) if target.blind => {
                 outline!(simd, self.draw_blind::<S, true>(planes, exposures, leaving, streams))
@@ -136,10 +141,11 @@ impl<'a> LaneProposal<'a> {
             (_, false) if target.blind => {
                 outline!(simd, self.draw_blind::<S, false>(planes, exposures, leaving, streams))
             }
-            (true, true) => outline!(simd, self.weigh::<S, true, true>(planes, exposures, chances, leaving, streams)),
-            (true, false) => outline!(simd, self.weigh::<S, true, false>(planes, exposures, chances, leaving, streams)),
-            (false, _) => outline!(simd, self.weigh::<S, false, true>(planes, exposures, chances, leaving, streams)),
+            (true, true) => outline!(simd, self.weigh::<S, true, true>(planes, forces, chances, leaving, streams)),
+            (true, false) => outline!(simd, self.weigh::<S, true, false>(planes, forces, chances, leaving, streams)),
+            (false, _) => outline!(simd, self.weigh::<S, false, true>(planes, forces, chances, leaving, streams)),
         };
+        log_normaliser += log_pairs;
         let possible = |log: Vector<S>| simd.bits(simd.splat(f64::NEG_INFINITY).less(log));
         batch.live &= possible(log_normaliser);
         if let Some(weights) = target.guide() {
@@ -159,6 +165,7 @@ impl<'a> LaneProposal<'a> {
         let planes = [&next[..agents], if self.has_two_planes() { &next[agents..] } else { &zeros[..] }];
         let log_factors =
             if target.has_factors() { outline!(simd, self.log_factors(simd, planes)) } else { Lanes::ZERO };
+        let log_factors = (simd.load(log_factors) + log_pairs + pairs.of_draw(simd, leaving)).lanes;
         // The infectious and the exposed are the states with the low bit.
         let least_total = target.least_total_if_extinct();
         let alive = if least_total > 0 { planes[0].iter().fold(0, |lanes, low| lanes | low) } else { u8::MAX };

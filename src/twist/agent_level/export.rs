@@ -48,6 +48,7 @@ impl Sweeper<'_> {
             let bend = bend_along(reported, covariance[reported], &stage.future.curvature);
             steps.push(ProductStep {
                 factors: Vec::new(),
+                pairs: self.pairs.get_mut(time).map(std::mem::take).unwrap_or_default(),
                 least_total_if_extinct: if count_drives_epidemic { 0 } else { needs[time] },
                 curve: Curve::peak(
                     point.reached[reported],

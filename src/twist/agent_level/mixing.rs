@@ -26,7 +26,7 @@ pub struct Mixing<'a> {
     /// The part of it that comes through networks and groups.
     pub local: Vec<Lanes>,
     /// What was last applied to the exposure through networks and groups.
-    clustering: f64,
+    pub clustering: f64,
     scratch: Vec<Lanes>,
     group_sums: Vec<f64>,
 }

@@ -11,15 +11,16 @@ mod export;
 mod field;
 mod flows;
 mod mixing;
+mod pairs;
 mod report;
 mod sweeps;
 mod totals;
 
 pub use mixing::ContactSample;
 
-use super::ProductTwist;
+use super::{Pair, ProductTwist};
 use crate::base::{limits, memory};
-use crate::dist::simd::{LANES, Lanes, dispatch};
+use crate::dist::simd::{LANES, dispatch};
 use crate::model::{BuiltIn, Model, Observations};
 use crate::{Monitor, Result};
 use sweeps::Sweeper;
@@ -42,8 +43,9 @@ pub struct Fitted {
 
 /// Whether the fit's tables are within the limit and the machine's memory.
 pub fn fits_in_memory(model: &Model, times: usize) -> bool {
-    let blocks = model.agents().div_ceil(LANES);
-    let bytes = memory::cells(&[times, blocks, 2 * model.states() - 1, size_of::<Lanes>()]);
+    let has_pairs = model.built_in().is_some_and(|built_in| !built_in.is_fully_connected());
+    let per_agent = (2 * model.states() - 1) * size_of::<f64>() + if has_pairs { size_of::<Pair>() } else { 0 };
+    let bytes = memory::cells(&[times, model.agents().next_multiple_of(LANES), per_agent]);
     bytes as u64 <= limits::TABLE_BYTES && memory::ensure_available("the twist", bytes).is_ok()
 }
 

@@ -9,7 +9,7 @@ use super::totals::{self, INFECTIOUS_TOTAL, Matrix, Totals, WINDOW_TOTAL, add_ou
 use crate::base::memory;
 use crate::dist::simd::{LANES, Lanes, Simd, outline};
 use crate::model::{BuiltIn, Counted, EXPOSED, INFECTIOUS, Model, Observations, RECOVERED};
-use crate::twist::product::LARGEST_RATIO;
+use crate::twist::product::{LARGEST_RATIO, Pair};
 use crate::{Monitor, Result};
 
 /// The path at one time, and the linear model of the step into it.
@@ -35,6 +35,8 @@ pub struct Sweeper<'a> {
     pub(super) path: Vec<Point>,
     pub(super) factors: Field,
     pub(super) marginals: Field,
+    /// By time, where there are networks or groups.
+    pub(super) pairs: Vec<Vec<Pair>>,
     contacts: &'a [ContactSample],
     /// The data up to here show that someone is still infected.
     last_sign_of_life: usize,
@@ -71,6 +73,7 @@ impl<'a> Sweeper<'a> {
             path: memory::filled("the twist", times, Point::default())?,
             factors: Field::new(times, states - 1, agents, 1.0, monitor)?,
             marginals: Field::new(times, states, agents, 0.0, monitor)?,
+            pairs: memory::filled("the twist", if built_in.is_fully_connected() { 0 } else { times }, Vec::new())?,
             contacts,
             last_sign_of_life: observations.last_sure_infection().unwrap_or(0),
             flows: Flows::new(built_in, model.counted())?,
@@ -191,6 +194,9 @@ impl<'a> Sweeper<'a> {
             self.front.copy_from_slice(self.marginals.at(time));
             let centred = outline!(simd, self.centre(simd, time + 1, start));
             let from_exposure = self.set_factors(simd, time, &centred);
+            if !self.pairs.is_empty() {
+                outline!(simd, self.set_pairs(simd, time, &centred))?;
+            }
 
             let (mut response, mut noise) = (totals::identity(), [totals::ZERO; 4]);
             for (index, flow) in self.flows.active().iter().enumerate() {
