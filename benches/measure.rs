@@ -31,7 +31,7 @@ pub fn timed<T>(job: impl FnOnce() -> T) -> (T, f64) {
     (black_box(job()), start.elapsed().as_secs_f64())
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
 }

@@ -1,7 +1,7 @@
 //! How the default method's time grows with the job and falls with threads.
 
 use crate::cases::{PAPER, Recipe};
-use crate::measure::{Effort, peak_megabytes, timed};
+use crate::measure::{Effort, median, peak_megabytes, timed};
 use epismc::filter::{FilterOptions, Method};
 
 const NETWORKS: [(&str, Option<usize>); 2] = [("fully connected", None), ("mean degree 10", Some(10))];
@@ -34,19 +34,38 @@ pub fn tenfold(effort: Effort) {
     }
 }
 
+/// The three timings take turns, so that a slow spell of the machine hits them alike.
 pub fn threads(effort: Effort) {
-    let particles = effort.pick(16, 128);
-    println!("{particles} particles");
-    println!("  agents  one thread ms  two threads ms  speed-up");
-    for agents in [100, 1_000, effort.pick(2_000, 10_000)] {
-        let case = Recipe { agents, ..PAPER }.simulate();
-        let [one, two] = [1, 2].map(|threads| {
-            effort.seconds(|seed| {
-                let mut options = FilterOptions::new(Method::Auto, particles, seed);
-                options.threads = threads;
-                case.filter(&options)
+    println!("\"two runs\" is the speed-up of two one-thread runs side by side: the most that this machine gives");
+    println!("network           agents  particles  one thread ms  speed-up  two runs");
+    for (network, agents, particles) in [
+        (0, 100, 32),
+        (0, 100, 128),
+        (0, 1_000, 128),
+        (0, 1_000, 512),
+        (0, 10_000, 128),
+        (1, 1_000, 128),
+        (1, 1_000, 512),
+    ] {
+        let ((name, mean_degree), agents) = (NETWORKS[network], effort.pick(agents / 10, agents));
+        let case = Recipe { agents, mean_degree, ..PAPER }.simulate();
+        let run = |threads: usize| {
+            let mut options = FilterOptions::new(Method::Auto, particles, 1);
+            options.threads = threads;
+            case.filter(&options).log_likelihood()
+        };
+        let side_by_side = || {
+            std::thread::scope(|scope| {
+                scope.spawn(|| run(1));
+                run(1)
             })
-        });
-        println!("{agents:>8}{:>15.2}{:>16.2}{:>10.2}", 1e3 * one, 1e3 * two, one / two);
+        };
+        let rounds: Vec<[f64; 3]> = (0..effort.pick(1, (10_000 / agents).max(9)))
+            .map(|_| [timed(|| run(1)).1, timed(|| run(2)).1, timed(side_by_side).1])
+            .collect();
+        let typical = |figure: fn(&[f64; 3]) -> f64| median(rounds.iter().map(figure).collect());
+        let (one, speed_up) = (typical(|[one, ..]| 1e3 * one), typical(|[one, two, _]| one / two));
+        let most = typical(|[one, _, both]| 2.0 * one / both);
+        println!("{name:<16}{agents:>8}{particles:>11}{one:>15.1}{speed_up:>10.2}{most:>10.2}");
     }
 }

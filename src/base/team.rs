@@ -2,13 +2,44 @@
 
 use super::error::{Error, Result};
 use super::monitor::Monitor;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+/// How long a thread with nothing to do stays awake. Waking it can take as long as a small step does.
+const LINGER: Duration = Duration::from_micros(500);
+
+#[derive(Clone, Copy)]
+struct Helpers<'a> {
+    pool: &'a rayon::ThreadPool,
+    /// Rises whenever there is new work, and when the team ends.
+    round: &'a Arc<AtomicUsize>,
+}
+
+impl Helpers<'_> {
+    fn end_lingering(self) {
+        self.round.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Keeps the helpers awake for the next round.
+    fn linger(self) {
+        let (round, finished) = (Arc::clone(self.round), self.round.load(Ordering::Relaxed));
+        self.pool.spawn_broadcast(move |_| linger_until(|| round.load(Ordering::Relaxed) != finished));
+    }
+}
+
+fn linger_until(condition: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !condition() && start.elapsed() < LINGER {
+        // Yielding leaves the core to others where there are more threads than cores.
+        std::thread::yield_now();
+    }
+}
 
 /// The calling thread and its helpers.
 #[derive(Clone, Copy)]
 pub struct Team<'a> {
-    helpers: Option<&'a rayon::ThreadPool>,
+    helpers: Option<Helpers<'a>>,
 }
 
 impl Team<'_> {
@@ -16,9 +47,13 @@ impl Team<'_> {
     pub fn with<T>(threads: usize, mut body: impl FnMut(Team<'_>) -> T) -> T {
         if threads > 1 {
             let builder = rayon::ThreadPoolBuilder::new().num_threads(threads - 1);
-            if let Ok(result) =
-                builder.build_scoped(rayon::ThreadBuilder::run, |pool| body(Team { helpers: Some(pool) }))
-            {
+            let with_pool = |pool: &rayon::ThreadPool| {
+                let helpers = Helpers { pool, round: &Arc::default() };
+                let result = body(Team { helpers: Some(helpers) });
+                helpers.end_lingering();
+                result
+            };
+            if let Ok(result) = builder.build_scoped(rayon::ThreadBuilder::run, with_pool) {
                 return result;
             }
         }
@@ -53,12 +88,19 @@ impl Team<'_> {
                 }
             }
         };
-        helpers.in_place_scope(|scope| {
+        let busy = AtomicUsize::new(others.len());
+        helpers.pool.in_place_scope(|scope| {
             for workspace in others {
-                scope.spawn(|_| drain(workspace, &mut || Ok(())));
+                scope.spawn(|_| {
+                    drain(workspace, &mut || Ok(()));
+                    busy.fetch_sub(1, Ordering::Relaxed);
+                });
             }
+            helpers.end_lingering();
             drain(own, &mut || monitor.poll());
+            linger_until(|| busy.load(Ordering::Relaxed) == 0);
         });
+        helpers.linger();
         failure.into_inner().ok().flatten().map_or(Ok(()), Err)
     }
 }
