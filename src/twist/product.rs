@@ -66,6 +66,8 @@ impl ProductTwist {
     }
 
     /// The twist to the power `strength`, with the odds of recovering multiplied by `recovery_odds` in SIR and SEIR.
+    ///
+    /// It is for fits in doubt, so it leaves out the pairs.
     pub fn adjusted(&self, strength: Strength, recovery_odds: f64) -> Result<Self> {
         let mut steps = memory::with_capacity("the twist", self.steps.len())?;
         for step in &self.steps {
@@ -74,10 +76,8 @@ impl ProductTwist {
                 let adjust = |&factor: &f64| if strength == Strength::Half { factor.sqrt() } else { factor } * scale;
                 memory::collected("the twist", row.iter().map(|factor| adjust(factor).max(1.0 / LARGEST_RATIO)))
             });
-            let power = if strength == Strength::Half { 0.5 } else { 1.0 };
-            let pairs = step.pairs.iter().map(|&pair| Pair { worth: power * pair.worth, ..pair });
-            let (curve, pairs) = (step.curve.scaled(power.into())?, memory::collected("the twist", pairs)?);
-            steps.push(ProductStep { factors: rows.collect::<Result<_>>()?, curve, pairs, ..*step });
+            let curve = step.curve.scaled(if strength == Strength::Half { 0.5 } else { 1.0 })?;
+            steps.push(ProductStep { factors: rows.collect::<Result<_>>()?, curve, pairs: Vec::new(), ..*step });
         }
         Ok(Self { steps })
     }

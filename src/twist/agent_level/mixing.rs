@@ -27,6 +27,8 @@ pub struct Mixing<'a> {
     pub local: Vec<Lanes>,
     /// What was last applied to the exposure through networks and groups.
     pub clustering: f64,
+    /// The most exposure that one typical contact gives each agent, in the step that was last spread back.
+    pub units: Vec<Lanes>,
     scratch: Vec<Lanes>,
     group_sums: Vec<f64>,
 }
@@ -46,7 +48,15 @@ impl<'a> Mixing<'a> {
         let agents = model.epidemic.agents;
         let blocks = || memory::filled("the twist", agents.div_ceil(LANES), Lanes::ZERO);
         let group_sums = memory::filled("the twist", if model.is_fully_connected() { 0 } else { agents }, 0.0)?;
-        Ok(Self { model, exposures: blocks()?, local: blocks()?, clustering: 1.0, scratch: blocks()?, group_sums })
+        Ok(Self {
+            model,
+            exposures: blocks()?,
+            local: blocks()?,
+            clustering: 1.0,
+            units: blocks()?,
+            scratch: blocks()?,
+            group_sums,
+        })
     }
 
     fn is_fully_connected(&self) -> bool {
@@ -121,11 +131,12 @@ impl<'a> Mixing<'a> {
         for (effect, &own) in effects.iter_mut().zip(sensitivities) {
             *effect = ((total - simd.load(own)) * shared).lanes;
         }
+        self.units.fill(Lanes::ZERO);
         for layer in self.model.layers_at(time) {
             // Where infection comes back to an agent or its other contacts, they are more likely to have it already.
             let echoes =
                 matches!(layer.contacts, Contacts::Groups(_)) || self.model.epidemic.compartments == Compartments::Sis;
-            let scale = layer.scale * self.clustering * if echoes { self.clustering.min(1.0) } else { 1.0 };
+            let (scale, reach) = (layer.scale, self.clustering * if echoes { self.clustering.min(1.0) } else { 1.0 });
             // The exposure from one typical contact. That is a large step, so its effect is log(1 + z), not z.
             let share = layer.pressure == Pressure::Share;
             let units = flat_mut(&mut self.scratch).iter_mut().enumerate().take(self.model.epidemic.agents);
@@ -139,8 +150,9 @@ impl<'a> Mixing<'a> {
                     *unit = if share { scale / groups.divisors[groups.group_of[agent] as usize] } else { scale };
                 }),
             }
-            for (cell, &sensitivity) in self.scratch.iter_mut().zip(sensitivities) {
-                let ratio = simd.load(*cell).mul_add(simd.load(sensitivity), simd.splat(1.0));
+            for ((cell, unit), &sensitivity) in self.scratch.iter_mut().zip(&mut self.units).zip(sensitivities) {
+                *unit = simd.load(*unit).max(simd.load(*cell)).lanes;
+                let ratio = (simd.load(*cell) * reach).mul_add(simd.load(sensitivity), simd.splat(1.0));
                 *cell = ratio.clamp(LEAST_CONTACT_EFFECT, 1e30).ln().lanes;
             }
             self.scatter(layer.contacts, flat_mut(effects));

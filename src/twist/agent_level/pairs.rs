@@ -8,7 +8,9 @@ use crate::dist::simd::{LANES, Simd};
 use crate::model::SUSCEPTIBLE;
 use crate::twist::Pair;
 
-/// Keeps the terms finite in single precision. The filter bounds their effect far more tightly.
+/// The most that one contact adds to the twist's logarithm. Beyond it a linear term steers far too hard.
+const LARGEST_EFFECT: f64 = 0.5;
+/// Keeps the terms finite in single precision.
 const LARGEST_TERM: f64 = 1e30;
 
 impl Sweeper<'_> {
@@ -34,8 +36,11 @@ impl Sweeper<'_> {
             let next_pairs = later[0].get(block * LANES..).unwrap_or(&[]);
             for (lane, pair) in pairs.iter_mut().enumerate() {
                 let afterwards = next_pairs.get(lane).map_or(0.0, |pair| f64::from(pair.worth));
+                let largest = LARGEST_EFFECT / self.mixing.units[block].0[lane];
                 *pair = Pair {
-                    worth: single(at_once.lanes.0[lane] + lasts.lanes.0[lane] * afterwards),
+                    worth: single(
+                        (at_once.lanes.0[lane] + lasts.lanes.0[lane] * afterwards).min(largest).max(-largest),
+                    ),
                     // The factors already count on the susceptibles that an infectious agent meets, who are fewer.
                     susceptible: single(self.front[block].0[lane] * self.mixing.clustering),
                     exposure: single(self.mixing.local[block].0[lane]),
