@@ -8,11 +8,20 @@ use std::collections::BTreeMap;
 const PARTICLES: usize = 64;
 const MOST_AGENTS: usize = 500;
 
-pub fn run(effort: Effort) {
-    let (models, repeats) = effort.pick((5, 5), (200, 30));
+pub fn first(effort: Effort) {
+    run(effort, 0, 200);
+}
+
+/// Enough models to show the rare failures.
+pub fn further(effort: Effort) {
+    run(effort, 1_000, 500);
+}
+
+fn run(effort: Effort, first_seed: u64, models: u64) {
+    let (models, repeats) = effort.pick((5, 5), (models, 30));
     let (mut nans, mut collapsed, mut auxiliary_collapsed, mut worse) = (0, 0, 0, 0);
     let (mut fits, mut gains) = (BTreeMap::new(), BTreeMap::<_, Vec<f64>>::new());
-    for seed in 0..models {
+    for seed in first_seed..first_seed + models {
         let case = random_case(seed, MOST_AGENTS);
         let [auto, auxiliary] =
             [Method::Auto, Method::Auxiliary].map(|method| Runs::new(&case, method, PARTICLES, repeats));

@@ -114,7 +114,7 @@ impl Score {
     /// filters by about half of it.
     fn cost(self, others: &[Self]) -> f64 {
         let shortfall =
-            |other: &Self| other.log_likelihood - self.log_likelihood - 2.0 * (other.variance + self.variance).sqrt();
+            |other: &Self| other.log_likelihood - self.log_likelihood - 3.0 * (other.variance + self.variance).sqrt();
         others.iter().map(|other| 2.0 * shortfall(other)).fold(self.variance, f64::max)
     }
 }

@@ -41,6 +41,19 @@ fn random_models_neither_collapse_nor_lose_to_the_auxiliary_filter() {
     }
 }
 
+/// In these models a fit can come to rest where it misses nearly all of the likelihood.
+#[test]
+fn a_fit_that_comes_to_rest_does_not_mislead() {
+    let (sharp_edges, died_out, hubs) = ([362, 638, 679], [1788], [86, 137]);
+    for &seed in sharp_edges.iter().chain(&died_out).chain(&hubs) {
+        let case = random_case(seed, 500);
+        let [auto, auxiliary] = [Method::Auto, Method::Auxiliary].map(|method| Runs::new(&case, method, 64, 30));
+        let error = ((auto.variance() + auxiliary.variance()) / 30.0).sqrt();
+        assert!(auto.mean() > auxiliary.mean() - 4.0 * error, "{}: {:?}", case.label, auto.logs);
+        assert!(!auto.is_clearly_worse_than(&auxiliary), "{}: {:?}", case.label, auto.logs);
+    }
+}
+
 #[test]
 fn hundreds_of_equal_agents_give_the_likelihood_of_the_count_chain() {
     for (compartments, agents, every) in

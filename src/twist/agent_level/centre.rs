@@ -10,6 +10,8 @@ const MOST_ITERATIONS: usize = 24;
 /// Newton's method squares the error, so the step after one this small is not needed.
 const CLOSE: f64 = 0.2;
 const STRONGEST_PULL: f64 = 20.0;
+/// A flow that the tilts have made certain would pass a report's sharp edge back to all earlier times.
+const LEAST_VARIANCE: f64 = 0.1;
 
 /// The log-likelihood of the later data in the totals, beyond what the agents' factors say.
 #[derive(Clone, Copy, Default)]
@@ -79,10 +81,8 @@ impl Stage {
             }
             // Each flow in turn gives way to the slope as far as its variance lets it.
             for (index, flow) in flows.iter().enumerate() {
-                let bent = combine(flow.direction, &curvature);
-                let give = variances[index] / (1.0 - variances[index] * dot(flow.direction, bent).min(0.0));
+                let (give, bent) = give_way(&mut curvature, flow.direction, variances[index]);
                 slope = moved(slope, give * (dot(flow.direction, slope) - self.tilts[index]), bent);
-                add_outer(&mut curvature, give, bent, bent);
             }
 
             let mut close = true;
@@ -105,6 +105,9 @@ impl Stage {
             odds = self.odds(simd);
             iterations += 1;
             if close || iterations == MOST_ITERATIONS {
+                for (flow, variance) in flows.iter().zip(variances) {
+                    give_way(&mut curvature, flow.direction, (LEAST_VARIANCE - variance).max(0.0));
+                }
                 if !curvature.as_flattened().iter().sum::<f64>().is_finite() {
                     curvature = [totals::ZERO; 4];
                 }
@@ -117,6 +120,16 @@ impl Stage {
     fn odds<S: Simd>(&self, simd: S) -> Lanes {
         simd.load(Lanes::from_fn(|flow| self.tilts.get(flow).copied().unwrap_or(0.0))).exp().lanes
     }
+}
+
+/// Softens `curvature` by noise of `variance` along `direction`. Returns how far a unit of slope moves the totals that
+/// way, and the curvature along it as it was.
+#[inline(always)]
+fn give_way(curvature: &mut Matrix, direction: Totals, variance: f64) -> (f64, Totals) {
+    let bent = combine(direction, curvature);
+    let give = variance / (1.0 - variance * dot(direction, bent).min(0.0));
+    add_outer(curvature, give, bent, bent);
+    (give, bent)
 }
 
 /// Data that the path cannot reach pull without end. NaN becomes 0.

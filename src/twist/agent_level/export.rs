@@ -54,7 +54,8 @@ impl Sweeper<'_> {
                     point.reached[reported],
                     slope[WINDOW_TOTAL],
                     bend,
-                    count_drives_epidemic && needs[time] == usize::MAX,
+                    // At time 0 every count is the number infectious.
+                    (count_drives_epidemic || time == 0) && needs[time] > 0,
                 ),
                 tilt: bounded(point.slope[reported] - bounded(at_end[reported]) + slope[WINDOW_TOTAL]),
             });
@@ -64,6 +65,9 @@ impl Sweeper<'_> {
         } else {
             doubt *= UNREFINED_DOUBT;
         }
+        if self.may_have_died_out() {
+            doubt = f64::INFINITY;
+        }
         drop(self.marginals);
         for (step, rows) in steps.iter_mut().zip(self.factors.into_times()) {
             monitor.poll()?;
@@ -71,6 +75,12 @@ impl Sweeper<'_> {
             step.factors = rows.collect::<Result<_>>()?;
         }
         Ok((ProductTwist { steps }, doubt))
+    }
+
+    /// Whether the path lives on through reports of zero. The fit is local, and an early end may be far more likely.
+    fn may_have_died_out(&self) -> bool {
+        let last_count = self.observations.reports().iter().rev().find_map(|report| report.count());
+        last_count == Some(0) && self.path.last().is_some_and(|point| point.reached[INFECTIOUS_TOTAL] >= 1.0)
     }
 
     /// Each time's [`least_total_if_extinct`](ProductStep::least_total_if_extinct).
