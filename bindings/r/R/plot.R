@@ -211,7 +211,8 @@ plot.epismc_reproduction <- function(x, ...) {
   )
   open_plot(range(rank), limits, labels, ...)
   ticks <- graphics::axTicks(2)
-  graphics::axis(2, ticks, three_digits(ticks), las = 1)
+  # Upright, long labels would run into the title of the axis.
+  graphics::axis(2, ticks, three_digits(ticks), las = if (max(nchar(three_digits(ticks))) > 4) 0 else 1)
   graphics::abline(h = 1, col = "grey50", lty = 2)
   if (!is.null(sorted$lower)) {
     ends <- lapply(sorted[c("lower", "upper")], function(end) pmin(pmax(end, limits[1]), limits[2]))
