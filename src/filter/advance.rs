@@ -135,10 +135,13 @@ impl Pending {
         self.log_weights.fill(weights::log_share(options.particles));
         let parent_of = |slot: &u32| self.parents[*slot as usize] as usize;
         if blind {
-            let parents = self.parents.iter().map(|&parent| parent as usize);
-            self.offspring.draw(parents, state, proposal, first_seed, workers)?;
-            std::mem::swap(&mut self.next, &mut self.offspring.states);
-            std::mem::swap(&mut self.moves, &mut self.offspring.moves);
+            let copies = &mut self.offspring.parents;
+            copies.bytes_mut().copy_from_slice(state.current.states.bytes());
+            for slot in &self.vacated {
+                copies.copy_particle(*slot as usize, &state.current.states, parent_of(slot));
+                self.moves[*slot as usize] = Move::starting(true, state.carried[parent_of(slot)]);
+            }
+            proposal.run(first_seed, copies, &mut self.next, &mut self.moves, workers)?;
         } else {
             let seed = child_seed(seed, purpose::FURTHER_DRAWS);
             self.offspring.draw(self.vacated.iter().map(parent_of), state, proposal, seed, workers)?;

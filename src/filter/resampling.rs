@@ -4,16 +4,17 @@ use super::Resampling;
 use crate::Stream;
 use crate::base::math;
 use rand::RngExt;
+use std::hint::select_unpredictable;
 
 /// Draws `count` indices in proportion to `shares`, which sum to 1, and passes them on in increasing order.
 pub fn draw_sorted(scheme: Resampling, shares: &[f64], count: usize, rng: &mut Stream, mut take: impl FnMut(usize)) {
     let last = shares.iter().rposition(|&share| share > 0.0).unwrap_or(0);
-    let offset: f64 = rng.random();
+    let (offset, width): (f64, f64) = (rng.random(), 1.0 / count as f64);
     let (mut index, mut cumulative, mut log_rest) = (0, shares[0], 0.0);
     for draw in 0..count {
         let position = match scheme {
-            Resampling::Systematic => (draw as f64 + offset) / count as f64,
-            Resampling::Stratified => (draw as f64 + rng.random::<f64>()) / count as f64,
+            Resampling::Systematic => (draw as f64 + offset) * width,
+            Resampling::Stratified => (draw as f64 + rng.random::<f64>()) * width,
             Resampling::Multinomial => {
                 // The least of the uniform draws that are left.
                 log_rest += math::ln_1p(-rng.random::<f64>()) / (count - draw) as f64;
@@ -39,14 +40,19 @@ pub fn assign_parents(
 ) {
     const NONE: u32 = u32::MAX;
     parents.fill(NONE);
-    vacated.clear();
+    vacated.resize(parents.len(), 0);
+    // Both loops write at every turn and move on only if the entry counts: a branch would be a coin toss.
+    let mut further = 0;
     draw_sorted(scheme, shares, parents.len(), rng, |parent| {
-        if std::mem::replace(&mut parents[parent], parent as u32) != NONE {
-            vacated.push(parent as u32);
-        }
+        vacated[further] = parent as u32;
+        further += usize::from(std::mem::replace(&mut parents[parent], parent as u32) != NONE);
     });
-    let empty = (0..).zip(parents).filter(|(_, parent)| **parent == NONE);
-    for ((slot, parent), entry) in empty.zip(vacated) {
-        *parent = std::mem::replace(entry, slot);
+    let mut filled = 0;
+    for (slot, parent) in (0..).zip(parents) {
+        let (empty, entry) = (*parent == NONE, vacated[filled]);
+        *parent = select_unpredictable(empty, entry, *parent);
+        vacated[filled] = select_unpredictable(empty, slot, entry);
+        filled += usize::from(empty);
     }
+    vacated.truncate(further);
 }

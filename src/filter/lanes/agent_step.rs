@@ -6,14 +6,14 @@ use crate::filter::target::Target;
 use crate::model::{BuiltIn, Chance, Counted, EXPOSED, INFECTIOUS, RECOVERED, SUSCEPTIBLE};
 
 /// The weights of staying in a state and of leaving it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Branch {
     pub stay: f64,
     pub leave: f64,
 }
 
 /// Probability × twist × tests × tilt of each move. The susceptible state's probability is left out.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct AgentStep {
     /// The infection rate. At time 0 it is the initial probability, which an exposure of 1 leaves as it is.
     pub infection: Chance,
@@ -52,11 +52,14 @@ pub fn fill(model: BuiltIn, target: &Target, steps: &mut Vec<AgentStep>) -> Resu
             factors,
         }
     };
-    steps.clear();
-    memory::reserve("the agents' weights", steps, infection.len())?;
-    steps.extend((0..infection.len()).map(|agent| step(agent, 1.0, 1.0)));
-    for tested in target.guiding_evidence() {
-        steps[tested.agent] = step(tested.agent, tested.if_infectious, tested.if_not);
+    if steps.len() != infection.len() {
+        *steps = memory::filled("the agents' weights", infection.len(), AgentStep::default())?;
+    }
+    // One call of `step`, so that it is inlined.
+    let untested = (0..infection.len()).map(|agent| (agent, 1.0, 1.0));
+    let tested = target.guiding_evidence().iter().map(|tested| (tested.agent, tested.if_infectious, tested.if_not));
+    for (agent, if_infectious, if_not) in untested.chain(tested) {
+        steps[agent] = step(agent, if_infectious, if_not);
     }
     Ok(())
 }
