@@ -29,6 +29,7 @@ struct Spread {
     /// Infinite if a run collapsed.
     variance: f64,
     collapsed: usize,
+    /// The least of several timings, since a busy machine only adds to them.
     seconds: f64,
 }
 
@@ -61,9 +62,12 @@ impl Contender<'_> {
 
     fn spread(&self, particles: usize, repeats: usize, settings: &Settings) -> Result<Spread> {
         let options = FilterOptions::new(self.method, particles, SEED);
-        let started = Instant::now();
-        self.run(&options)?;
-        let seconds = started.elapsed().as_secs_f64();
+        let mut seconds = f64::INFINITY;
+        for _ in 0..settings.amount([1, 3, 9]) {
+            let started = Instant::now();
+            self.run(&options)?;
+            seconds = seconds.min(started.elapsed().as_secs_f64());
+        }
         let (likelihood, points) =
             (Likelihood::Filter { options, bif: self.bif.clone() }, self.model.parameter_values().repeat(repeats));
         let logs = watched(&format!("{} with {particles} particles", self.name), |monitor| {
@@ -105,7 +109,7 @@ pub fn variance_table(data: &Data, settings: &Settings) -> Result<()> {
         let reference =
             contenders[NAMES.len() - 1].run(&FilterOptions::new(Method::Auto, 1024, SEED))?.log_likelihood();
         variances.print(&format!("Variance at {parameters}, where the log-likelihood is {reference:.2}:"));
-        costs.print("Milliseconds for one run on one thread:");
+        costs.print("Milliseconds for the quickest of several runs on one thread:");
     }
     Ok(())
 }
