@@ -1,6 +1,7 @@
 //! Allocation that fails with an error instead of aborting the host.
 
 use super::error::{Error, Result};
+use super::system::available_bytes;
 
 /// Smaller requests skip the look at the system's free memory.
 const LARGE_BYTES: usize = 256 << 20;
@@ -57,13 +58,4 @@ pub fn copied<T: Copy>(what: &str, values: &[T]) -> Result<Vec<T>> {
 
 fn out_of_memory(what: &str, bytes: usize) -> Error {
     Error::OutOfMemory(format!("not enough memory for {what}: {bytes} bytes"))
-}
-
-/// Free memory and swap, where the system tells.
-fn available_bytes() -> Option<usize> {
-    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kibibytes = |key: &str| {
-        info.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse::<usize>().ok())
-    };
-    Some(cells(&[kibibytes("MemAvailable:")? + kibibytes("SwapFree:").unwrap_or(0), 1024]))
 }

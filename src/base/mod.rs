@@ -8,4 +8,5 @@ pub mod memory;
 pub mod monitor;
 pub mod random;
 pub mod saved;
+pub mod system;
 pub mod team;

@@ -2,6 +2,7 @@
 
 use super::error::{Error, Result};
 use super::monitor::Monitor;
+use super::system;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -45,9 +46,12 @@ pub struct Team<'a> {
 impl Team<'_> {
     /// Runs `body` with up to `threads` threads. If the system gives no more, the caller works alone.
     pub fn with<T>(threads: usize, mut body: impl FnMut(Team<'_>) -> T) -> T {
-        if threads > 1 {
-            let builder = rayon::ThreadPoolBuilder::new().num_threads(threads - 1);
+        let helpers = system::affordable_threads(threads.saturating_sub(1));
+        if helpers > 0 {
+            let builder = rayon::ThreadPoolBuilder::new().num_threads(helpers);
             let with_pool = |pool: &rayon::ThreadPool| {
+                // Waits until all have started, so that the work cannot take the memory they start with.
+                pool.broadcast(|_| ());
                 let helpers = Helpers { pool, round: &Arc::default() };
                 let result = body(Team { helpers: Some(helpers) });
                 helpers.end_lingering();

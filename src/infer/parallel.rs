@@ -1,12 +1,13 @@
 //! Shares long tasks between threads. Unlike in a team, the calling thread only watches, so that it can cancel a
 //! task that another thread is in the middle of.
 
-use crate::base::{check, limits, memory};
+use crate::base::{check, limits, memory, system};
 use crate::model::Model;
 use crate::{Error, Monitor, Result};
+use once_cell::sync::OnceCell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Barrier, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
@@ -53,8 +54,12 @@ pub fn share(
     let report = |monitor: &mut Monitor| monitor.update(done.load(Relaxed).min(total), total);
     report(monitor)?;
     if threads > 1 {
+        let threads = system::affordable_threads(threads);
         let stop = AtomicBool::new(false);
+        let all_started = OnceCell::<Barrier>::new();
         let drain = || {
+            // Work begun early could take the memory that the other threads start with.
+            all_started.wait().wait();
             let _guard = StopOnPanic(&stop);
             let mut monitor = Monitor::new(|_| !stop.load(Relaxed));
             let mut more = true;
@@ -70,6 +75,7 @@ pub fn share(
                 std::thread::Builder::new().spawn_scoped(scope, move || sender.send(drain())).ok()
             };
             let started = std::iter::repeat_n(sender, threads).map_while(spawn).count();
+            all_started.get_or_init(|| Barrier::new(started));
             let mut failure: Option<Error> = None;
             loop {
                 let news = match receiver.recv_timeout(WATCH_INTERVAL) {

@@ -162,6 +162,25 @@ static void smooth_and_forecast(void) {
     STEP(epismc_model_smooth, crowd, crowd_counts, &likelihood, &smoothing, UNWATCHED, NULL, 0, NULL, 0, reals);
 }
 
+// The next two start threads early and need little else.
+static void start_a_team(void) {
+    epismc_filter *filter;
+    epismc_filter_options options = filter_options(EPISMC_METHOD_BOOTSTRAP, 16000, 1);
+    options.threads = 3;
+    STEP(epismc_filter_new, small, small_counts, NULL, &options, UNWATCHED, &filter);
+    STEP(epismc_filter_run, filter, UNWATCHED);
+}
+
+static void start_parallel_chains(void) {
+    epismc_chain_options options;
+    epismc_chains *chains;
+    STEP(epismc_chain_options_default, &options, sizeof options);
+    options.start = EPISMC_START_MODEL;
+    options.warmup = 0;
+    STEP(epismc_chains_new, small, small_counts, NULL, 0, NULL, &options, &chains);
+    STEP(epismc_chains_run, chains, 1, 2, UNWATCHED);
+}
+
 static size_t address_space_in_use(void) {
     char line[128];
     FILE *file = fopen("/proc/self/statm", "r");
@@ -186,21 +205,43 @@ static int run_with_room(void (*job)(void), size_t room) {
     return status;
 }
 
+static int refused(int status) {
+    return WIFEXITED(status) && WEXITSTATUS(status) == EPISMC_ERROR_OUT_OF_MEMORY;
+}
+
+static void report_fault(const char *name, size_t room, int status) {
+    fprintf(stderr, "%s, with %zu KiB: wait status %#x\n", name, room / KIB, (unsigned)status);
+}
+
 static int sweep(const char *name, void (*job)(void)) {
     int refusals = 0;
     int faults = 0;
     size_t room = (size_t)256 * KIB;
     for (int status; (status = run_with_room(job, room)) != 0 && faults < 5; room += room / 6) {
-        if (WIFEXITED(status) && WEXITSTATUS(status) == EPISMC_ERROR_OUT_OF_MEMORY) {
+        if (refused(status)) {
             refusals++;
         } else {
-            fprintf(stderr, "%s, with %zu KiB: wait status %#x\n", name, room / KIB, (unsigned)status);
+            report_fault(name, room, status);
             faults++;
         }
     }
     printf("%s: refused %d times, up to %zu KiB\n", name, refusals, room / KIB);
     fflush(stdout);
     return faults == 0 && refusals > 0;
+}
+
+// A thread whose 2 MiB stack only just fits has nothing left to start with. That window is a few pages wide.
+static int sweep_by_pages(const char *name, void (*job)(void)) {
+    int faults = 0;
+    int status = 0;
+    for (size_t room = (size_t)2 * KIB * KIB; room < (size_t)6 * KIB * KIB && faults < 5; room += (size_t)8 * KIB) {
+        status = run_with_room(job, room);
+        if (status != 0 && !refused(status)) {
+            report_fault(name, room, status);
+            faults++;
+        }
+    }
+    return faults == 0 && status == 0;
 }
 
 static void prepare(void) {
@@ -228,12 +269,14 @@ static void prepare(void) {
 }
 
 #define SWEEP(job) sweep(#job, job)
+#define SWEEP_BY_PAGES(job) sweep_by_pages(#job, job)
 
 int main(void) {
     prepare();
     int sound = SWEEP(build_a_model) & SWEEP(handle_a_long_series) & SWEEP(filter_many_agents) &
                 SWEEP(filter_many_particles) & SWEEP(filter_many_times) & SWEEP(filter_on_threads) &
                 SWEEP(filter_by_tables) & SWEEP(use_the_distributions) & SWEEP(draw_many_trajectories) &
-                SWEEP(run_many_chains) & SWEEP(smooth_and_forecast);
+                SWEEP(run_many_chains) & SWEEP(smooth_and_forecast) & SWEEP_BY_PAGES(start_a_team) &
+                SWEEP_BY_PAGES(start_parallel_chains);
     return sound ? EXIT_SUCCESS : EXIT_FAILURE;
 }
