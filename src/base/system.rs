@@ -14,17 +14,13 @@ pub fn available_bytes() -> Option<usize> {
     Some(kibibytes.saturating_mul(1024))
 }
 
-/// How many of `wanted` new threads the process's limits leave room for.
+/// How many new threads fit under the process's memory limits, if it has any.
 ///
 /// Trying is not safe: a thread that gets its stack and nothing more aborts the process as it starts.
-pub fn affordable_threads(wanted: usize) -> usize {
-    if wanted == 0 {
-        return 0;
-    }
-    let room = read_to_string("/proc/self/limits")
-        .ok()
-        .and_then(|limits| room_under(&limits, || read_to_string("/proc/self/status").ok()));
-    room.map_or(wanted, |room| wanted.min(room.saturating_sub(SPARE_BYTES) / THREAD_BYTES))
+pub fn room_for_threads() -> Option<usize> {
+    let limits = read_to_string("/proc/self/limits").ok()?;
+    let bytes = room_under(&limits, || read_to_string("/proc/self/status").ok())?;
+    Some(bytes.saturating_sub(SPARE_BYTES) / THREAD_BYTES)
 }
 
 /// The bytes left under `ulimit -v` and `ulimit -d`, if either is set.

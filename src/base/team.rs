@@ -46,12 +46,15 @@ pub struct Team<'a> {
 impl Team<'_> {
     /// Runs `body` with up to `threads` threads. If the system gives no more, the caller works alone.
     pub fn with<T>(threads: usize, mut body: impl FnMut(Team<'_>) -> T) -> T {
-        let helpers = system::affordable_threads(threads.saturating_sub(1));
+        let room = if threads > 1 { system::room_for_threads() } else { None };
+        let helpers = threads.saturating_sub(1).min(room.unwrap_or(usize::MAX));
         if helpers > 0 {
             let builder = rayon::ThreadPoolBuilder::new().num_threads(helpers);
             let with_pool = |pool: &rayon::ThreadPool| {
-                // Waits until all have started, so that the work cannot take the memory they start with.
-                pool.broadcast(|_| ());
+                if room.is_some() {
+                    // Waits until all have started, so that the work cannot take the memory they start with.
+                    pool.broadcast(|_| ());
+                }
                 let helpers = Helpers { pool, round: &Arc::default() };
                 let result = body(Team { helpers: Some(helpers) });
                 helpers.end_lingering();

@@ -54,7 +54,7 @@ pub fn share(
     let report = |monitor: &mut Monitor| monitor.update(done.load(Relaxed).min(total), total);
     report(monitor)?;
     if threads > 1 {
-        let threads = system::affordable_threads(threads);
+        let threads = threads.min(system::room_for_threads().unwrap_or(usize::MAX));
         let stop = AtomicBool::new(false);
         let all_started = OnceCell::<Barrier>::new();
         let drain = || {

@@ -234,7 +234,8 @@ static int sweep(const char *name, void (*job)(void)) {
 static int sweep_by_pages(const char *name, void (*job)(void)) {
     int faults = 0;
     int status = 0;
-    for (size_t room = (size_t)2 * KIB * KIB; room < (size_t)6 * KIB * KIB && faults < 5; room += (size_t)8 * KIB) {
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    for (size_t room = (size_t)2 * KIB * KIB; room < (size_t)6 * KIB * KIB && faults < 5; room += page) {
         status = run_with_room(job, room);
         if (status != 0 && !refused(status)) {
             report_fault(name, room, status);
