@@ -37,6 +37,7 @@ const SECTIONS: &[Section] = &[
     ("tables", "The table BIFs", tables::run),
     ("scaling", "Ten times the agents, steps or particles", scaling::tenfold),
     ("threads", "Two threads against one", scaling::threads),
+    ("stepping", "Two threads against one, a step at a time", scaling::stepping),
 ];
 
 fn main() -> ExitCode {

@@ -18,6 +18,13 @@ use std::sync::Arc;
 
 /// Agents × batches in a step, for each thread. With less, waking a thread costs more than it saves.
 const WORK_PER_THREAD: usize = 1500;
+/// The same over a whole call, where draws are blind. Those cost a tenth as much, and must repay a thread's start too.
+const BLIND_WORK_PER_THREAD: usize = 20 * WORK_PER_THREAD;
+
+fn worthwhile_threads(method: Method, work_per_step: usize, steps: usize) -> usize {
+    let most = work_per_step / WORK_PER_THREAD;
+    if method.is_blind() { most.min(work_per_step.saturating_mul(steps) / BLIND_WORK_PER_THREAD) } else { most }
+}
 
 /// The uses of a step's seed.
 pub mod purpose {
@@ -182,8 +189,11 @@ impl Filter {
             return Ok(());
         }
         let batches = self.options.particles.div_ceil(LANES);
-        let worthwhile =
-            if self.model.built_in().is_some() { batches * self.model.agents() / WORK_PER_THREAD } else { batches };
+        let worthwhile = if self.model.built_in().is_some() {
+            worthwhile_threads(self.options.method, batches * self.model.agents(), end - self.times_done())
+        } else {
+            batches
+        };
         let threads = self.model.usable_threads(self.options.threads).min(batches).min(worthwhile).max(1);
         let mut workspaces: Vec<Workspace> = std::iter::repeat_with(Workspace::default).take(threads).collect();
         let (mut pending, mut tables, mut agent_steps) = (Pending::new(self)?, TargetTables::default(), Vec::new());

@@ -165,7 +165,7 @@ static void smooth_and_forecast(void) {
 // The next two start threads early and need little else.
 static void start_a_team(void) {
     epismc_filter *filter;
-    epismc_filter_options options = filter_options(EPISMC_METHOD_BOOTSTRAP, 16000, 1);
+    epismc_filter_options options = filter_options(EPISMC_METHOD_AUXILIARY, 16000, 1);
     options.threads = 3;
     STEP(epismc_filter_new, small, small_counts, NULL, &options, UNWATCHED, &filter);
     STEP(epismc_filter_run, filter, UNWATCHED);

@@ -84,8 +84,9 @@ fn a_refused_report_is_not_kept() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
+    // With fewer agents or steps, the bootstrap filter would not start all three threads.
     let large = |compartments, features: &[Feature]| {
-        (format!("{compartments} {features:?}"), sized_scenario(compartments, 160, 3, features, 1))
+        (format!("{compartments} {features:?}"), sized_scenario(compartments, 160, 18, features, 1))
     };
     let cases = [
         with_methods(vec![large(Compartments::Sis, &[Feature::Network])], &ALL_METHODS),
