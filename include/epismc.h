@@ -36,7 +36,7 @@
 #define EPISMC_ABI_VERSION_MAJOR 1
 
 // Rises when functions, constants or fields are added.
-#define EPISMC_ABI_VERSION_MINOR 0
+#define EPISMC_ABI_VERSION_MINOR 1
 
 // The most agents in a model.
 #define EPISMC_MAX_AGENTS 10000000
@@ -193,6 +193,15 @@
 
 // In place of a count: a report time whose value is unknown. New cases up to here are in no later report.
 #define EPISMC_REPORT_MISSING (-2)
+
+// Each label is a category with a coefficient of its own.
+#define EPISMC_LABELS_COVARIATE 0
+
+// Agents with the same label meet.
+#define EPISMC_LABELS_GROUP 1
+
+// Each label names one agent.
+#define EPISMC_LABELS_ID 2
 
 // No look ahead, as in the bootstrap filter.
 #define EPISMC_TWIST_NONE 0
@@ -1031,6 +1040,24 @@ epismc_status epismc_observations_tests(const struct epismc_observations *observ
 
 // Frees observations.
 void epismc_observations_free(struct epismc_observations *observations);
+
+// Gives warnings about a column of text called `name`: labels that differ only in spelling, marks of a missing value,
+// and stray words among numbers. A label may be NULL, for a value known to be missing. `kind` is one of
+// EPISMC_LABELS_*. The text is UTF-8, with a newline after each warning and no zero byte. The caller frees it with
+// epismc_bytes_free.
+epismc_status epismc_labels_warnings(const char *name,
+                                     const char *const *labels,
+                                     size_t labels_length,
+                                     int32_t kind,
+                                     struct epismc_bytes **text,
+                                     struct epismc_error **error);
+
+// Gives warnings about a first window of incidence that is shorter than the others, and about a long stretch without
+// data at the start. The text is as for epismc_labels_warnings.
+epismc_status epismc_model_data_warnings(const struct epismc_model *model,
+                                         const struct epismc_observations *observations,
+                                         struct epismc_bytes **text,
+                                         struct epismc_error **error);
 
 // Simulates one time point per flag of `schedule`, with a report wherever that is 1.
 // Gives `trajectory`, [time][agent], and `reports`, one per time. Either may be left out by a length of 0.

@@ -7,6 +7,7 @@
 #ifndef EPISMC_HPP
 #define EPISMC_HPP
 
+#include "epismc/advice.hpp"
 #include "epismc/chains.hpp"
 #include "epismc/core.hpp"
 #include "epismc/distributions.hpp"

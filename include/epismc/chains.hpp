@@ -6,7 +6,6 @@
 #include "forecast.hpp"
 
 #include <map>
-#include <sstream>
 
 namespace epismc {
 
@@ -193,13 +192,7 @@ public:
 
     /// Sentences about stuck chains, R-hat and low effective sample sizes.
     std::vector<std::string> warnings(const Progress &progress = {}) const {
-        const Bytes text = detail::bytes(epismc_chains_warnings, *this, progress);
-        std::istringstream lines(std::string(text.begin(), text.end()));
-        std::vector<std::string> sentences;
-        for (std::string line; std::getline(lines, line);) {
-            sentences.push_back(line);
-        }
-        return sentences;
+        return detail::lines(epismc_chains_warnings, *this, progress);
     }
 
     /// By (parameter, probability).

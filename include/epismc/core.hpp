@@ -12,6 +12,7 @@
 #include <exception>
 #include <functional>
 #include <memory>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <tuple>
@@ -246,6 +247,17 @@ template <class... Arguments> Bytes bytes(Arguments &&...arguments) {
     const std::uint8_t *data = nullptr;
     const auto size = value<std::size_t>(epismc_bytes_view, owner.get(), &data);
     return Bytes(data, data + size);
+}
+
+/// Calls a function whose last output is text with a newline after each sentence.
+template <class... Arguments> std::vector<std::string> lines(Arguments &&...arguments) {
+    const Bytes text = bytes(arguments...);
+    std::istringstream stream(std::string(text.begin(), text.end()));
+    std::vector<std::string> sentences;
+    for (std::string line; std::getline(stream, line);) {
+        sentences.push_back(line);
+    }
+    return sentences;
 }
 
 /// The library's own defaults, so that they stand in one place.

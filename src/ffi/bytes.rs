@@ -7,6 +7,12 @@ use super::pointer::{self, Output};
 /// A saved state, or text, whose length the caller cannot know beforehand.
 pub struct epismc_bytes(pub(super) Vec<u8>);
 
+impl epismc_bytes {
+    pub(super) fn lines(sentences: Vec<String>) -> Self {
+        Self(sentences.into_iter().flat_map(|sentence| (sentence.replace('\n', " ") + "\n").into_bytes()).collect())
+    }
+}
+
 /// Points `data` at the bytes and gives their number. They last until `bytes` is freed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_bytes_view(

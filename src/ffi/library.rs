@@ -6,7 +6,7 @@ use std::ffi::c_char;
 /// Rises only if a program built against the last version would break. It is the number in the soname.
 pub const EPISMC_ABI_VERSION_MAJOR: u32 = 1;
 /// Rises when functions, constants or fields are added.
-pub const EPISMC_ABI_VERSION_MINOR: u32 = 0;
+pub const EPISMC_ABI_VERSION_MINOR: u32 = 1;
 
 /// The most agents in a model.
 pub const EPISMC_MAX_AGENTS: usize = 10_000_000;

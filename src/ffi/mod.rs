@@ -29,6 +29,8 @@ mod model;
 
 mod observations;
 
+mod advice;
+
 mod simulate;
 
 mod dist;

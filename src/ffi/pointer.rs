@@ -5,6 +5,7 @@
 use super::guard::contain;
 use crate::base::{check, error::ensure, memory};
 use crate::{Error, Result};
+use std::borrow::Cow;
 use std::ffi::{CStr, CString, c_char};
 use std::fmt::Display;
 
@@ -90,6 +91,11 @@ pub(super) unsafe fn texts(
     limit: usize,
 ) -> Result<Vec<String>> {
     converted(name, pointer, length, limit, |index, element| text(format_args!("{name}[{index}]"), element))
+}
+
+/// Text that is only looked at, so it may be NULL, of any length, and in any encoding.
+pub(super) unsafe fn lossy_text<'a>(pointer: *const c_char) -> Option<Cow<'a, str>> {
+    (!pointer.is_null()).then(|| CStr::from_ptr(pointer).to_string_lossy())
 }
 
 pub(super) fn c_string(text: &str) -> CString {

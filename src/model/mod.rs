@@ -1,5 +1,6 @@
 //! Agents, their contacts and dynamics, and how they are observed.
 
+mod advice;
 mod contacts;
 mod custom;
 mod epidemic;
@@ -11,6 +12,7 @@ mod simulate;
 mod trajectory;
 mod transitions;
 
+pub use advice::{LabelKind, data_warnings, label_warnings};
 pub use contacts::{Contacts, Direction, Groups, Layer, Network, Period, Pressure};
 pub use custom::{CustomModel, Dynamics};
 pub use epidemic::{Compartments, Epidemic, Transmission};

@@ -159,6 +159,9 @@ static epismc_status call_model(const char *function, epismc_error **error) {
     TRY(observations_describe, THE_OBSERVATIONS, SIZED(epismc_observations_info, "info"))
     TRY(observations_reports, THE_OBSERVATIONS, OUT(int64_t, "reports", shape.data.times))
     TRY(observations_tests, THE_OBSERVATIONS, OUT(epismc_agent_test, "tests", shape.data.tests))
+    TRY(labels_warnings, REQUIRED("name", "home"), IN_PLAIN(names, "labels", agents), code_value("kind", 0, 3),
+        new_handle("text", BYTES))
+    TRY(model_data_warnings, PROBLEM, new_handle("text", BYTES))
     TRY(model_simulate, THE_MODEL, IN(bytes_of, "schedule", times, 1), THE_RNG, WATCHED,
         OUT(uint8_t, "trajectory", times * shape.model.agents), OUT(int64_t, "reports", times))
     TRY(model_log_density, THE_MODEL, IN(bytes_of, "trajectory", shape.sites, 1), THE_OBSERVATIONS,

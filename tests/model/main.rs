@@ -5,6 +5,7 @@ mod enumeration;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod advice;
 mod bad_input;
 mod contacts;
 mod laws;

@@ -142,7 +142,7 @@ const epismc_agent_test *tests_of(SEXP tests) {
     }
     const size_t *times = sizes_of(tests, "time");
     const size_t *agents = sizes_of(tests, "agent");
-    const int *positive = integers_of(tests, "positive");
+    const int *positive = count > 0 ? integers_of(tests, "positive") : NULL;
     const double *sensitivity = reals_of(tests, "sensitivity");
     const double *specificity = reals_of(tests, "specificity");
     epismc_agent_test *rows = temporary(count, sizeof *rows);

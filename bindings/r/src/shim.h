@@ -66,6 +66,7 @@ const int *integers_of(SEXP list, const char *name);
 const uint8_t *bytes_of(SEXP list, const char *name);
 const size_t *sizes_of(SEXP list, const char *name);
 const int64_t *wide_integers_of(SEXP list, const char *name);
+// NA becomes NULL.
 const char *const *strings_of(SEXP list, const char *name);
 
 // An array and its length, as the library takes them.
@@ -114,7 +115,8 @@ epismc_chains *chains_of(scope *call);
     X(chain_trajectories) X(log_likelihoods) X(maximum_likelihood) X(smooth) X(forecast)                       \
     X(reproduction_numbers) X(uniform) X(poisson_binomial_pmf) X(poisson_binomial_sample)                      \
     X(conditional_bernoulli_log_pmf) X(conditional_bernoulli_sample) X(sum_of_binomials_pmf)                   \
-    X(sum_of_binomials_sample) X(translated_poisson_pmf) X(translated_poisson_sample)
+    X(sum_of_binomials_sample) X(translated_poisson_pmf) X(translated_poisson_sample)                       \
+    X(label_warnings) X(data_warnings)
 #define DECLARE_TASK(name) void task_##name(scope *call);
 TASKS(DECLARE_TASK)
 

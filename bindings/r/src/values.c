@@ -88,7 +88,8 @@ const char *const *strings_of(SEXP list, const char *name) {
     SEXP values = typed(list, name, STRSXP);
     const char **strings = (const char **)temporary(length, sizeof(char *));
     for (size_t index = 0; index < length; index++) {
-        strings[index] = Rf_translateCharUTF8(STRING_ELT(values, (R_xlen_t)index));
+        SEXP value = STRING_ELT(values, (R_xlen_t)index);
+        strings[index] = value == NA_STRING ? NULL : Rf_translateCharUTF8(value);
     }
     return strings;
 }

@@ -214,7 +214,7 @@ pub unsafe extern "C" fn epismc_chains_warnings(
     guard(error, || {
         let text = Output::new("text", text)?;
         let warnings = read_chains(chains)?.warnings(&mut monitor(progress, progress_data))?;
-        text.give(epismc_bytes(warnings.into_iter().flat_map(|warning| (warning + "\n").into_bytes()).collect()));
+        text.give(epismc_bytes::lines(warnings));
         Ok(())
     })
 }

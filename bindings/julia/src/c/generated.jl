@@ -2,7 +2,7 @@
 
 const CONSTANTS = Pair{Symbol,Int}[
     :ABI_VERSION_MAJOR => 1,
-    :ABI_VERSION_MINOR => 0,
+    :ABI_VERSION_MINOR => 1,
     :MAX_AGENTS => 10000000,
     :MAX_TIME_POINTS => 1000000,
     :MAX_PARTICLES => 100000000,
@@ -55,6 +55,9 @@ const CONSTANTS = Pair{Symbol,Int}[
     :NO_COMPARTMENTS => -1,
     :REPORT_NONE => -1,
     :REPORT_MISSING => -2,
+    :LABELS_COVARIATE => 0,
+    :LABELS_GROUP => 1,
+    :LABELS_ID => 2,
     :TWIST_NONE => 0,
     :TWIST_NEXT_REPORT => 1,
     :TWIST_MEAN_FIELD => 2,
@@ -373,6 +376,8 @@ end
 @abi observations_describe(observations::Handle{:observations}, info::Sized{ObservationsInfo})
 @abi observations_reports(observations::Handle{:observations}, reports::Array{Int64})
 @abi observations_tests(observations::Handle{:observations}, tests::Array{AgentTest})
+@abi labels_warnings(name::String, labels::Array{String}, kind::Int32, text::Out{Handle{:bytes}})
+@abi model_data_warnings(model::Handle{:model}, observations::Handle{:observations}, text::Out{Handle{:bytes}})
 @abi model_simulate(model::Handle{:model}, schedule::Array{UInt8}, rng::Handle{:rng}, progress::Progress,
     trajectory::Array{UInt8}, reports::Array{Int64})
 @abi model_log_density(model::Handle{:model}, trajectory::Array{UInt8}, observations::Handle{:observations},
