@@ -16,7 +16,8 @@
  * unless its description says so.
  *
  * Structs. One that starts with `size` is first filled by its _default call, which takes its sizeof. A struct of
- * results comes with its sizeof too. So later versions can add fields at the end. Structs used in arrays never change.
+ * results comes with its sizeof too. So later versions can add fields at the end: the library reads and writes only
+ * the size it is given, and fields past it take their defaults. Structs that come without a size never change.
  *
  * Threads. A handle passed as const may be used by many threads at once. A handle that a call changes serves one call
  * at a time; another gets EPISMC_ERROR_BUSY. No thread outlives the call that started it.
@@ -414,6 +415,9 @@ typedef struct epismc_reporting {
     // Scales the rate at each time. The last value holds from then on; none means 1.
     const double *multiplier;
     size_t multiplier_length;
+    // For epismc_filter_condition: the time of the report, which picks its multiplier. A model has reports at all
+    // times, so for one it stays 0, the default. Since ABI 1.1.
+    uint64_t time;
 } epismc_reporting;
 
 // An SIS, SIR or SEIR epidemic. In the step from time t the force of infection on agent n is
@@ -1397,8 +1401,8 @@ epismc_status epismc_filter_choose_particles(const struct epismc_model *model,
                                              struct epismc_error **error);
 
 // For a simulator with its own loop. Each agent is counted independently with its entry of `probabilities`, `carried`
-// more were counted in earlier steps, and `count` is reported. Gives the predictive log-likelihood of that report,
-// and a flag per agent: a draw of who was counted, given the report.
+// more were counted in earlier steps, and `count` is reported at `reporting->time`. Gives the predictive
+// log-likelihood of that report, and a flag per agent: a draw of who was counted, given the report.
 epismc_status epismc_filter_condition(const double *probabilities,
                                       size_t probabilities_length,
                                       size_t carried,
@@ -1678,7 +1682,8 @@ epismc_status epismc_chains_priors(const struct epismc_chains *chains,
                                    struct epismc_error **error);
 
 // Fills `options`, whose sizeof is `size`, with those of the chains. What they point to belongs to `chains`, and lasts
-// until that is freed.
+// until that is freed. Those inner structs have all their fields filled, but state the `size` of ABI 1.0, which is
+// safe in any program's copy. To pass later fields on, copy the struct and set the copy's `size` to its sizeof.
 epismc_status epismc_chains_get_options(const struct epismc_chains *chains,
                                         struct epismc_chain_options *options,
                                         size_t size,

@@ -279,10 +279,12 @@ struct Conditioned {
 };
 
 /// For a simulator with its own loop. Each agent is counted independently with its probability, `carried` more were
-/// counted in earlier steps, and `count` is reported.
+/// counted in earlier steps, and `count` is reported. `time` picks the report's multiplier.
 inline Conditioned condition_on_report(const std::vector<double> &probabilities, std::size_t count,
-                                       const Reporting &reporting, Rng &rng, std::size_t carried = 0) {
-    const epismc_reporting law = detail::to_c(reporting);
+                                       const Reporting &reporting, Rng &rng, std::size_t carried = 0,
+                                       std::size_t time = 0) {
+    epismc_reporting law = detail::to_c(reporting);
+    law.time = time;
     Conditioned result{0, Flags(probabilities.size())};
     detail::call(epismc_filter_condition, probabilities, carried, count, &law, rng, &result.log_likelihood,
                  result.agents);

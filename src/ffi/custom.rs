@@ -60,6 +60,24 @@ pub struct epismc_custom_model {
     pub parameters_length: usize,
 }
 
+impl Default for epismc_custom_model {
+    fn default() -> Self {
+        Self {
+            size: size_of::<Self>(),
+            agents: 0,
+            states: 2,
+            dynamics: None,
+            user_data: null_mut(),
+            release: None,
+            thread_safe: 0,
+            parameter_names: null(),
+            parameter_domains: null(),
+            parameter_values: null(),
+            parameters_length: 0,
+        }
+    }
+}
+
 unsafe fn read_parameters(given: &epismc_custom_model) -> crate::Result<Vec<(Parameter, f64)>> {
     let (length, limit) = (given.parameters_length, limits::COVARIATES);
     let names = pointer::texts("custom.parameter_names", given.parameter_names, length, limit)?;
@@ -78,19 +96,7 @@ pub unsafe extern "C" fn epismc_custom_model_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        Output::sized("custom", custom, size)?.set(epismc_custom_model {
-            size,
-            agents: 0,
-            states: 2,
-            dynamics: None,
-            user_data: null_mut(),
-            release: None,
-            thread_safe: 0,
-            parameter_names: null(),
-            parameter_domains: null(),
-            parameter_values: null(),
-            parameters_length: 0,
-        });
+        Output::sized("custom", custom, size)?.set(epismc_custom_model::default());
         Ok(())
     })
 }
@@ -126,7 +132,7 @@ pub unsafe extern "C" fn epismc_model_new_custom(
             })
         };
         let mut custom = CustomModel::new(given.agents, given.states, rule);
-        custom.parameters = read_parameters(given)?;
+        custom.parameters = read_parameters(&given)?;
         custom.thread_safe = flag("custom.thread_safe", given.thread_safe)?;
         let made = Model::custom(custom, read_reporting(reporting)?)?;
         user_data.adopt(given.release);

@@ -79,6 +79,27 @@ pub struct epismc_epidemic {
     pub step_size: f64,
 }
 
+impl Default for epismc_epidemic {
+    fn default() -> Self {
+        Self {
+            size: size_of::<Self>(),
+            compartments: EPISMC_COMPARTMENTS_SIS,
+            transmission: EPISMC_TRANSMISSION_LINEAR,
+            agents: 0,
+            initial: null(),
+            infection: null(),
+            progression: null(),
+            recovery: null(),
+            layers: null(),
+            layers_length: 0,
+            external: null(),
+            multiplier: null(),
+            multiplier_length: 0,
+            step_size: 1.0,
+        }
+    }
+}
+
 unsafe fn read_epidemic(epidemic: *const epismc_epidemic) -> crate::Result<Epidemic> {
     let given = pointer::options("epidemic", epidemic)?;
     let rate = |name: &str, rate: *const epismc_rate| pointer::borrow(name, rate)?.copy(name);
@@ -121,22 +142,7 @@ pub unsafe extern "C" fn epismc_epidemic_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        Output::sized("epidemic", epidemic, size)?.set(epismc_epidemic {
-            size,
-            compartments: EPISMC_COMPARTMENTS_SIS,
-            transmission: EPISMC_TRANSMISSION_LINEAR,
-            agents: 0,
-            initial: null(),
-            infection: null(),
-            progression: null(),
-            recovery: null(),
-            layers: null(),
-            layers_length: 0,
-            external: null(),
-            multiplier: null(),
-            multiplier_length: 0,
-            step_size: 1.0,
-        });
+        Output::sized("epidemic", epidemic, size)?.set(epismc_epidemic::default());
         Ok(())
     })
 }

@@ -27,6 +27,12 @@ pub struct epismc_gibbs_options {
     pub block_size: usize,
 }
 
+impl Default for epismc_gibbs_options {
+    fn default() -> Self {
+        (&GibbsOptions::default()).into()
+    }
+}
+
 impl From<&GibbsOptions> for epismc_gibbs_options {
     fn from(options: &GibbsOptions) -> Self {
         let GibbsOptions { single_site, block, swap, resimulate, block_size } = *options;
@@ -38,7 +44,7 @@ pub(super) unsafe fn read_gibbs_options(
     name: &str,
     options: *const epismc_gibbs_options,
 ) -> crate::Result<GibbsOptions> {
-    let &epismc_gibbs_options { size: _, single_site, block, swap, resimulate, block_size } =
+    let epismc_gibbs_options { size: _, single_site, block, swap, resimulate, block_size } =
         pointer::options(name, options)?;
     Ok(GibbsOptions { single_site, block, swap, resimulate, block_size })
 }
@@ -51,7 +57,7 @@ pub unsafe extern "C" fn epismc_gibbs_options_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        Output::sized("options", options, size)?.set((&GibbsOptions::default()).into());
+        Output::sized("options", options, size)?.set(epismc_gibbs_options::default());
         Ok(())
     })
 }

@@ -50,4 +50,5 @@ mod infer;
 mod callback;
 mod code;
 mod guard;
+mod layouts;
 mod pointer;

@@ -3,6 +3,7 @@
 //! A pointer that is not NULL and is aligned is taken to be valid for its type and length during the call.
 
 use super::guard::contain;
+use super::layouts::Growing;
 use crate::base::{check, error::ensure, memory};
 use crate::{Error, Result};
 use std::borrow::Cow;
@@ -102,22 +103,23 @@ pub(super) fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\\0")).unwrap_or_default()
 }
 
-/// Each struct has had one layout so far. Once one grows, its earlier sizes must be accepted here.
-fn check_size<T>(name: &str, size: usize) -> Result<()> {
-    let known = size_of::<T>();
+fn check_size<T: Growing>(name: &str, size: usize) -> Result<()> {
     ensure!(
-        size == known,
+        T::SIZES.contains(&size),
         Invalid,
-        "the size of {name} is {size}, expected {known}: it is not set, or comes from a newer header than the library"
+        "the size of {name} is {size}, expected {}: it is not set, or comes from a newer header than the library",
+        T::SIZES.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ")
     );
     Ok(())
 }
 
-/// An input struct whose first field is its size.
-pub(super) unsafe fn options<'a, T>(name: &str, pointer: *const T) -> Result<&'a T> {
-    check_address(name, pointer)?;
-    check_size::<T>(name, pointer.cast::<usize>().read())?;
-    Ok(&*pointer)
+/// A copy of an input struct whose first field is its size. Fields past that size take their defaults.
+pub(super) unsafe fn options<T: Growing + Default>(name: &str, pointer: *const T) -> Result<T> {
+    let size = *borrow(name, pointer.cast::<usize>())?;
+    check_size::<T>(name, size)?;
+    let mut options = T::default();
+    pointer.cast::<u8>().copy_to_nonoverlapping((&raw mut options).cast(), size);
+    Ok(options)
 }
 
 /// A checked place for one result. Setting it cannot fail, so a call sets its outputs last.
@@ -131,9 +133,18 @@ impl<T> Output<T> {
     }
 
     /// A struct that comes with its size.
-    pub unsafe fn sized(name: &str, pointer: *mut T, size: usize) -> Result<Self> {
+    pub unsafe fn sized(name: &str, pointer: *mut T, size: usize) -> Result<SizedOutput<T>>
+    where
+        T: Growing,
+    {
         check_size::<T>(name, size)?;
-        Self::new(name, pointer)
+        // An earlier layout may be less strictly aligned.
+        if size == size_of::<T>() {
+            check_address(name, pointer)?
+        } else {
+            check_address(name, pointer.cast::<u8>())?
+        }
+        Ok(SizedOutput { start: pointer, size })
     }
 
     pub fn set(self, value: T) {
@@ -145,6 +156,20 @@ impl<T> Output<*mut T> {
     /// Hands the caller a new handle.
     pub fn give(self, handle: T) {
         self.set(Box::into_raw(Box::new(handle)));
+    }
+}
+
+/// A checked place for a struct, which ends early if the caller has an older header.
+#[must_use]
+pub(super) struct SizedOutput<T> {
+    start: *mut T,
+    size: usize,
+}
+
+impl<T: Growing> SizedOutput<T> {
+    pub fn set(self, value: T) {
+        let value = value.stating(self.size);
+        unsafe { self.start.cast::<u8>().copy_from_nonoverlapping((&raw const value).cast(), self.size) }
     }
 }
 

@@ -4,6 +4,7 @@ use super::code::{Coded, codes};
 use super::error::{epismc_error, epismc_status};
 use super::guard::guard;
 use super::pointer::{self, Output};
+use crate::base::error::ensure;
 use crate::limits;
 use crate::model::{Counted, Family, Reporting};
 
@@ -40,10 +41,40 @@ pub struct epismc_reporting {
     /// Scales the rate at each time. The last value holds from then on; none means 1.
     pub multiplier: *const f64,
     pub multiplier_length: usize,
+    /// For epismc_filter_condition: the time of the report, which picks its multiplier. A model has reports at all
+    /// times, so for one it stays 0, the default. Since ABI 1.1.
+    pub time: u64,
 }
 
+impl Default for epismc_reporting {
+    fn default() -> Self {
+        Self {
+            size: size_of::<Self>(),
+            counted: EPISMC_COUNTED_PREVALENCE,
+            family: EPISMC_FAMILY_BINOMIAL,
+            rate: 1.0,
+            dispersion: 0.0,
+            multiplier: std::ptr::null(),
+            multiplier_length: 0,
+            time: 0,
+        }
+    }
+}
+
+/// The law of a model's reports.
 pub(super) unsafe fn read_reporting(reporting: *const epismc_reporting) -> crate::Result<Reporting> {
     let given = pointer::options("reporting", reporting)?;
+    ensure!(given.time == 0, Invalid, "reporting.time is {}, but only epismc_filter_condition takes one", given.time);
+    decode_reporting(&given)
+}
+
+/// The law of one report.
+pub(super) unsafe fn read_reporting_at_time(reporting: *const epismc_reporting) -> crate::Result<Reporting> {
+    let given = pointer::options("reporting", reporting)?;
+    decode_reporting(&given)?.at_time(usize::try_from(given.time).unwrap_or(usize::MAX))
+}
+
+unsafe fn decode_reporting(given: &epismc_reporting) -> crate::Result<Reporting> {
     let family = Family::decode("reporting.family", given.family)?;
     let has_dispersion = family == Family::NegativeBinomial || given.dispersion != 0.0;
     Ok(Reporting {
@@ -68,15 +99,7 @@ pub unsafe extern "C" fn epismc_reporting_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        Output::sized("reporting", reporting, size)?.set(epismc_reporting {
-            size,
-            counted: EPISMC_COUNTED_PREVALENCE,
-            family: EPISMC_FAMILY_BINOMIAL,
-            rate: 1.0,
-            dispersion: 0.0,
-            multiplier: std::ptr::null(),
-            multiplier_length: 0,
-        });
+        Output::sized("reporting", reporting, size)?.set(epismc_reporting::default());
         Ok(())
     })
 }

@@ -20,7 +20,8 @@ pub struct Conditioned {
 /// Conditions independent agents on a report of how many of them are counted.
 ///
 /// `probabilities` has each agent's chance of being counted in this step, and `carried` the cases from earlier steps
-/// that the report `count` also covers. `reporting` gives the law of the report as at time 0.
+/// that the report `count` also covers. `reporting` gives the law of the report as at time 0. For a later
+/// report, pass [`reporting.at_time(time)`](Reporting::at_time).
 pub fn condition(
     probabilities: &[f64],
     carried: usize,
@@ -33,6 +34,17 @@ pub fn condition(
     let log_likelihood = sample(&mut kernel, probabilities, &weights, batch, rng.next_u64())?;
     let chosen = kernel.chosen().iter().map(|lanes| lanes & 1 == 1 && log_likelihood > f64::NEG_INFINITY);
     Ok(Conditioned { log_likelihood, agents: memory::collected("the agents", chosen)? })
+}
+
+impl Reporting {
+    /// The law of the report at `time`, for [`condition`]: that time's multiplier holds at all times.
+    pub fn at_time(&self, time: usize) -> Result<Self> {
+        check::at_most("the time of the report", time, limits::TIME_POINTS)?;
+        // Checked whole, so that a bad multiplier is named by its own index.
+        self.first_law()?;
+        let multiplier = self.multiplier.get(time).or(self.multiplier.last());
+        Ok(Self { multiplier: multiplier.into_iter().copied().collect(), ..*self })
+    }
 }
 
 /// For the benchmarks, and no part of the stable interface: conditions `repeats` full batches on an exact `count`,

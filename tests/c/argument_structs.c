@@ -43,6 +43,7 @@ const epismc_reporting *reporting_argument(void) {
     reporting->dispersion = dispersed ? real_value("dispersion", 2) : 0;
     reporting->multiplier = reals("reporting.multiplier", 2, 1);
     reporting->multiplier_length = length_of("reporting.multiplier", 2);
+    reporting->time = hostile("reporting.time") ? size_value("reporting.time", 0) : 0;
     return REQUIRED("reporting", reporting);
 }
 

@@ -121,6 +121,11 @@ TEST(a_simulator_can_condition_on_a_report) {
     const Conditioned result = condition_on_report({0.5, 0, 0.25}, 3, {1}, rng, 1);
     EXPECT(result.agents == Flags{1, 0, 1});
     EXPECT_NEAR(result.log_likelihood, std::log(0.125), 1e-14);
+
+    Reporting varying{0.8};
+    varying.multiplier = {1, 0.25};
+    EXPECT_NEAR(condition_on_report({0.5}, 1, varying, rng).log_likelihood, std::log(0.4), 1e-14);
+    EXPECT_NEAR(condition_on_report({0.5}, 1, varying, rng, 0, /*time=*/3).log_likelihood, std::log(0.1), 1e-14);
 }
 
 TEST(exact_and_gibbs_draws_have_the_exact_marginals) {

@@ -35,6 +35,21 @@ fn the_likelihood_is_exact() {
 }
 
 #[test]
+fn a_report_has_the_multiplier_of_its_time() {
+    let found = |reporting: &Reporting| condition(&CHANCES, 1, 2, reporting, &mut stream(1)).unwrap().log_likelihood;
+    let mut varying = Reporting::binomial(0.8);
+    varying.multiplier = vec![1.0, 0.25, 0.5];
+    for (time, rate) in [(0, 0.8), (1, 0.2), (2, 0.4), (9, 0.4)] {
+        let expected = enumerate(&restated(&CHANCES, 1, 2, &Reporting::binomial(rate))).log_likelihood;
+        assert_close("with a multiplier", &[found(&varying.at_time(time).unwrap())], &[expected], 1e-10);
+    }
+    assert_eq!(Reporting::poisson(2.0).at_time(5), Ok(Reporting::poisson(2.0)));
+    assert_error(varying.at_time(usize::MAX), Error::Limit, &["time of the report"]);
+    varying.multiplier[2] = 1.5;
+    assert_error(varying.at_time(2), Error::Invalid, &["multiplier[2] is 1.5"]);
+}
+
+#[test]
 fn draws_have_the_exact_joint_law() {
     for (reporting, carried) in
         [(Reporting::binomial(0.6), 0), (Reporting::binomial(1.0), 1), (Reporting::poisson(0.8), 2)]

@@ -204,17 +204,20 @@ function choose_particles(
 end
 
 """
-    condition_on_report(probabilities, count, reporting; family = :binomial, dispersion, carried = 0, seed)
+    condition_on_report(probabilities, count, reporting; family = :binomial, dispersion, carried = 0, seed, …)
 
 For a simulator with its own loop. Each agent is counted independently with its probability, `carried` more were
 counted in earlier steps, and `count` is reported at the rate `reporting`. Returns `(; log_likelihood, agents)`: the
-predictive log-likelihood of the report, and a draw of who was counted.
+predictive log-likelihood of the report, and a draw of who was counted. The rate is scaled by the entry of
+`reporting_multiplier` for `time`, which is 1 by default.
 """
 function condition_on_report(
     probabilities::AbstractVector, count::Real, reporting::Real; family::Symbol=:binomial,
-    dispersion::Optional{Real}=nothing, carried::Integer=0, seed::Integer=rand(UInt64),
+    dispersion::Optional{Real}=nothing, carried::Integer=0, reporting_multiplier::Optional{AbstractVector}=nothing,
+    time::Integer=1, seed::Integer=rand(UInt64),
 )::NamedTuple
-    law, counted = new_reporting(; family, rate=reporting, dispersion), zeros(UInt8, length(probabilities))
+    law = new_reporting(; family, rate=reporting, dispersion, reporting_multiplier, time)
+    counted = zeros(UInt8, length(probabilities))
     value = C.filter_condition(trials(probabilities), carried, count, law, new_rng(seed), counted)
     return (log_likelihood=value, agents=counted .== 1)
 end

@@ -67,10 +67,11 @@ new_rate(::Nothing, ::Symbol, ::Any)::Nothing = nothing
 function new_reporting(;
     observe::Symbol=:prevalence, family::Symbol=:binomial, reporting_multiplier::Optional{AbstractVector}=nothing,
     rate::Real=neutral(:probability), dispersion::Optional{Real}=family == :negative_binomial ? 1.0 : nothing,
+    time::Integer=1,
 )::C.Settings{C.Reporting}
     return settings(
         C.reporting_default(); counted=encode(:COUNTED, observe, "observe"), family=encode(:FAMILY, family), rate,
-        dispersion, multiplier=floats(reporting_multiplier, "reporting_multiplier"),
+        dispersion, multiplier=floats(reporting_multiplier, "reporting_multiplier"), time=time_offset(time),
     )
 end
 

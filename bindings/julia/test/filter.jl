@@ -60,6 +60,8 @@ end
     @test occursin("20000 particles", displayed(run)) && occursin("time 4 of 4", repr(run))
     result = condition_on_report([0.5, 0, 0.25], 3, 1; carried=1)
     @test result.agents == [true, false, true] && result.log_likelihood ≈ log(0.125)
+    varying = [condition_on_report([0.5], 1, 0.8; reporting_multiplier=[1, 0.25], time).log_likelihood for time in 1:3]
+    @test varying ≈ log.([0.4, 0.1, 0.1])
 end
 
 @testset "a zero likelihood is a result" begin

@@ -115,6 +115,7 @@ void task_condition(scope *call) {
     epismc_reporting reporting = reporting_of(call, given);
     reporting.rate = real_of(given, "reporting");
     reporting.dispersion = real_of(given, "dispersion");
+    reporting.time = has(given, "time") ? size_of(given, "time") : 0;
     size_t agents = length_of(given, "probabilities");
     TRY(call, epismc_filter_condition, REALS(given, "probabilities"), size_of(given, "carried"),
         size_of(given, "count"), &reporting, rng_of(call), give_reals(call, "log_likelihood", 1),

@@ -4,7 +4,7 @@ pub(super) mod options;
 
 mod run;
 
-mod results;
+pub(super) mod results;
 
 mod tools;
 

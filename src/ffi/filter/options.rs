@@ -66,6 +66,12 @@ pub struct epismc_filter_options {
     pub swap_sweeps: usize,
 }
 
+impl Default for epismc_filter_options {
+    fn default() -> Self {
+        (&FilterOptions::default()).into()
+    }
+}
+
 impl From<&FilterOptions> for epismc_filter_options {
     fn from(options: &FilterOptions) -> Self {
         let FilterOptions {
@@ -120,7 +126,7 @@ pub unsafe extern "C" fn epismc_filter_options_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        Output::sized("options", options, size)?.set((&FilterOptions::default()).into());
+        Output::sized("options", options, size)?.set(epismc_filter_options::default());
         Ok(())
     })
 }

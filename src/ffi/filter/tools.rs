@@ -8,7 +8,7 @@ use crate::ffi::model::{epismc_model, read_model};
 use crate::ffi::observations::{epismc_observations, read_observations};
 use crate::ffi::pointer::{self, Output, Outputs};
 use crate::ffi::random::{epismc_rng, with_rng};
-use crate::ffi::reporting::{epismc_reporting, read_reporting};
+use crate::ffi::reporting::{epismc_reporting, read_reporting_at_time};
 use crate::{filter, limits};
 use std::ffi::c_void;
 
@@ -39,8 +39,8 @@ pub unsafe extern "C" fn epismc_filter_choose_particles(
 }
 
 /// For a simulator with its own loop. Each agent is counted independently with its entry of `probabilities`, `carried`
-/// more were counted in earlier steps, and `count` is reported. Gives the predictive log-likelihood of that report,
-/// and a flag per agent: a draw of who was counted, given the report.
+/// more were counted in earlier steps, and `count` is reported at `reporting->time`. Gives the predictive
+/// log-likelihood of that report, and a flag per agent: a draw of who was counted, given the report.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_filter_condition(
     probabilities: *const f64,
@@ -56,7 +56,7 @@ pub unsafe extern "C" fn epismc_filter_condition(
 ) -> epismc_status {
     guard(error, || {
         let probabilities = pointer::array("probabilities", probabilities, probabilities_length, limits::AGENTS)?;
-        let reporting = read_reporting(reporting)?;
+        let reporting = read_reporting_at_time(reporting)?;
         let log_likelihood = Output::new("log_likelihood", log_likelihood)?;
         let agents = Outputs::new("agents", agents, agents_length, &[probabilities.len()])?;
         let drawn = with_rng(rng, |rng| filter::condition(probabilities, carried, count, &reporting, rng))?;

@@ -8,6 +8,7 @@ use crate::ffi::error::{epismc_error, epismc_status};
 use crate::ffi::filter::options::epismc_filter_options;
 use crate::ffi::gibbs::{epismc_gibbs_options, read_gibbs_options};
 use crate::ffi::guard::guard;
+use crate::ffi::layouts::Growing;
 use crate::ffi::pointer::{self, Output};
 use crate::ffi::static_model::encode_estimator;
 use crate::gibbs::GibbsOptions;
@@ -62,6 +63,12 @@ pub struct epismc_chain_options {
     /// One iteration in so many is kept; 1 by default.
     pub thin: usize,
     pub seed: u64,
+}
+
+impl Default for epismc_chain_options {
+    fn default() -> Self {
+        encode_chain_options(&ChainOptions::default())
+    }
 }
 
 pub(super) unsafe fn read_chain_options(options: *const epismc_chain_options) -> crate::Result<ChainOptions> {
@@ -125,16 +132,21 @@ pub(super) struct SamplerView {
     bif: Option<Box<epismc_bif>>,
 }
 
+/// The caller may copy it into a struct of any version and pass that back, so it states the size that all of them have.
+fn lent<T: Growing>(settings: T) -> Box<T> {
+    Box::new(settings.stating(T::SIZES[0]))
+}
+
 impl SamplerView {
     pub fn new(sampler: &Sampler) -> Self {
         let mut view = Self::default();
         match sampler {
-            Sampler::Gibbs(options) => view.gibbs = Some(Box::new(options.into())),
+            Sampler::Gibbs(options) => view.gibbs = Some(lent(options.into())),
             Sampler::Marginal(likelihood) => {
                 let mut shown = epismc_likelihood::default();
                 match likelihood {
                     Likelihood::Filter { options, bif } => {
-                        view.filter = Some(Box::new(options.into()));
+                        view.filter = Some(lent(options.into()));
                         view.bif = bif.clone().map(|bif| Box::new(epismc_bif(bif)));
                         (shown.filter, shown.bif) =
                             (pointer::address(view.filter.as_deref()), pointer::address(view.bif.as_deref()));
@@ -145,7 +157,7 @@ impl SamplerView {
                         (shown.estimator, shown.samples, shown.max_attempts) = encode_estimator(*estimator);
                     }
                 }
-                view.likelihood = Some(Box::new(shown));
+                view.likelihood = Some(lent(shown));
             }
         }
         view
@@ -160,7 +172,7 @@ pub unsafe extern "C" fn epismc_chain_options_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        Output::sized("options", options, size)?.set(encode_chain_options(&ChainOptions::default()));
+        Output::sized("options", options, size)?.set(epismc_chain_options::default());
         Ok(())
     })
 }

@@ -186,7 +186,8 @@ pub unsafe extern "C" fn epismc_chains_priors(
 }
 
 /// Fills `options`, whose sizeof is `size`, with those of the chains. What they point to belongs to `chains`, and lasts
-/// until that is freed.
+/// until that is freed. Those inner structs have all their fields filled, but state the `size` of ABI 1.0, which is
+/// safe in any program's copy. To pass later fields on, copy the struct and set the copy's `size` to its sizeof.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_chains_get_options(
     chains: *const epismc_chains,

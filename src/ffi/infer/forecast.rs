@@ -48,6 +48,13 @@ pub struct epismc_forecast_options {
     pub threads: usize,
 }
 
+impl Default for epismc_forecast_options {
+    fn default() -> Self {
+        let ForecastOptions { schedule: _, samples, seed, threads } = ForecastOptions::default();
+        Self { size: size_of::<Self>(), schedule: std::ptr::null(), schedule_length: 0, samples, seed, threads }
+    }
+}
+
 /// The shape of a forecast.
 #[repr(C)]
 pub struct epismc_forecast_info {
@@ -73,15 +80,7 @@ pub unsafe extern "C" fn epismc_forecast_options_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let ForecastOptions { schedule: _, samples, seed, threads } = ForecastOptions::default();
-        Output::sized("options", options, size)?.set(epismc_forecast_options {
-            size,
-            schedule: std::ptr::null(),
-            schedule_length: 0,
-            samples,
-            seed,
-            threads,
-        });
+        Output::sized("options", options, size)?.set(epismc_forecast_options::default());
         Ok(())
     })
 }

@@ -91,6 +91,13 @@ pub struct epismc_batch_options {
     pub threads: usize,
 }
 
+impl Default for epismc_batch_options {
+    fn default() -> Self {
+        let BatchOptions { first_point, seed, threads } = BatchOptions::default();
+        Self { size: size_of::<Self>(), first_point, seed, threads }
+    }
+}
+
 /// Fills `likelihood` with its defaults.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_likelihood_default(
@@ -112,8 +119,7 @@ pub unsafe extern "C" fn epismc_batch_options_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let BatchOptions { first_point, seed, threads } = BatchOptions::default();
-        Output::sized("options", options, size)?.set(epismc_batch_options { size, first_point, seed, threads });
+        Output::sized("options", options, size)?.set(epismc_batch_options::default());
         Ok(())
     })
 }
@@ -136,7 +142,7 @@ pub unsafe extern "C" fn epismc_model_log_likelihoods(
     guard(error, || {
         let (model, observations) = (read_model(model)?, read_observations(observations)?);
         let likelihood = read_likelihood(likelihood)?;
-        let &epismc_batch_options { size: _, first_point, seed, threads } = pointer::options("options", options)?;
+        let epismc_batch_options { size: _, first_point, seed, threads } = pointer::options("options", options)?;
         let width = model.parameters().len();
         let points = pointer::array("points", points, points_length, memory::cells(&[infer::limits::POINTS, width]))?;
         require!(

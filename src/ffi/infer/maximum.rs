@@ -27,6 +27,21 @@ pub struct epismc_maximum_options {
     pub threads: usize,
 }
 
+impl Default for epismc_maximum_options {
+    fn default() -> Self {
+        let MaximumOptions { fixed: _, start, rounds, seed, threads } = MaximumOptions::default();
+        Self {
+            size: size_of::<Self>(),
+            fixed: std::ptr::null(),
+            fixed_length: 0,
+            start: start.encode(),
+            rounds,
+            seed,
+            threads,
+        }
+    }
+}
+
 /// How the search ended.
 #[repr(C)]
 pub struct epismc_maximum {
@@ -48,16 +63,7 @@ pub unsafe extern "C" fn epismc_maximum_options_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let MaximumOptions { fixed: _, start, rounds, seed, threads } = MaximumOptions::default();
-        Output::sized("options", options, size)?.set(epismc_maximum_options {
-            size,
-            fixed: std::ptr::null(),
-            fixed_length: 0,
-            start: start.encode(),
-            rounds,
-            seed,
-            threads,
-        });
+        Output::sized("options", options, size)?.set(epismc_maximum_options::default());
         Ok(())
     })
 }

@@ -1,20 +1,20 @@
 //! Inference on parameters and states.
 
-mod prior;
+pub(super) mod prior;
 
-mod likelihood;
+pub(super) mod likelihood;
 
-mod chain_options;
+pub(super) mod chain_options;
 
 mod chains;
 
-mod posterior;
+pub(super) mod posterior;
 
-mod maximum;
+pub(super) mod maximum;
 
-mod smooth;
+pub(super) mod smooth;
 
-mod forecast;
+pub(super) mod forecast;
 
 use super::pointer;
 use crate::limits;

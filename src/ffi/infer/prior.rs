@@ -100,6 +100,18 @@ pub struct epismc_prior_callback {
     pub release: epismc_release_fn,
 }
 
+impl Default for epismc_prior_callback {
+    fn default() -> Self {
+        Self {
+            size: size_of::<Self>(),
+            log_density: None,
+            thread_safe: 0,
+            user_data: std::ptr::null_mut(),
+            release: None,
+        }
+    }
+}
+
 /// Runs `make` with the callback, if there is one, and takes over its user data only if that succeeds.
 pub(super) unsafe fn with_prior_callback<T>(
     callback: *const epismc_prior_callback,
@@ -147,13 +159,7 @@ pub unsafe extern "C" fn epismc_prior_callback_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        Output::sized("callback", callback, size)?.set(epismc_prior_callback {
-            size,
-            log_density: None,
-            thread_safe: 0,
-            user_data: std::ptr::null_mut(),
-            release: None,
-        });
+        Output::sized("callback", callback, size)?.set(epismc_prior_callback::default());
         Ok(())
     })
 }

@@ -26,6 +26,13 @@ pub struct epismc_smooth_options {
     pub threads: usize,
 }
 
+impl Default for epismc_smooth_options {
+    fn default() -> Self {
+        let SmoothOptions { samples, trajectories, seed, threads } = SmoothOptions::default();
+        Self { size: size_of::<Self>(), samples, trajectories, seed, threads }
+    }
+}
+
 /// Checks the options and the outputs, runs `smooth`, and gives its results.
 unsafe fn smooth_into(
     (model, observations): (&Model, &Observations),
@@ -35,8 +42,7 @@ unsafe fn smooth_into(
     ess: *mut f64,
     smooth: impl FnOnce(&SmoothOptions) -> crate::Result<Smoothed>,
 ) -> crate::Result<()> {
-    let &epismc_smooth_options { size: _, samples, trajectories, seed, threads } =
-        pointer::options("options", options)?;
+    let epismc_smooth_options { size: _, samples, trajectories, seed, threads } = pointer::options("options", options)?;
     let (times, agents) = (observations.times(), model.agents());
     let probabilities =
         Outputs::optional("probabilities", probabilities, probabilities_length, &[times, agents, model.states()])?;
@@ -57,14 +63,7 @@ pub unsafe extern "C" fn epismc_smooth_options_default(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let SmoothOptions { samples, trajectories, seed, threads } = SmoothOptions::default();
-        Output::sized("options", options, size)?.set(epismc_smooth_options {
-            size,
-            samples,
-            trajectories,
-            seed,
-            threads,
-        });
+        Output::sized("options", options, size)?.set(epismc_smooth_options::default());
         Ok(())
     })
 }

@@ -119,6 +119,7 @@ struct Reporting
     dispersion::Float64
     multiplier::Ptr{Float64}
     multiplier_length::Csize_t
+    time::UInt64
 end
 
 struct Epidemic
