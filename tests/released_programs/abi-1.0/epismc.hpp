@@ -1,0 +1,20 @@
+// epismc for C++17, header-only over the C ABI. MIT OR Apache-2.0.
+//
+// A failed call throws epismc::Error. Times and agents count from 0. Models, observations, BIFs and results are
+// immutable, and their copies share one handle. A copy of an Rng, a Filter or Chains goes on by itself.
+// get() gives any object's C handle, which the object still owns.
+
+#ifndef EPISMC_HPP
+#define EPISMC_HPP
+
+#include "epismc/chains.hpp"
+#include "epismc/core.hpp"
+#include "epismc/distributions.hpp"
+#include "epismc/filter.hpp"
+#include "epismc/forecast.hpp"
+#include "epismc/likelihood.hpp"
+#include "epismc/model.hpp"
+#include "epismc/population.hpp"
+#include "epismc/states.hpp"
+
+#endif
