@@ -20,10 +20,11 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let major = header.lines().find_map(|line| line.strip_prefix("#define EPISMC_ABI_VERSION_MAJOR "));
     let major = major.ok_or("the header has no EPISMC_ABI_VERSION_MAJOR")?;
+    // Not `rustc-cdylib-link-arg`, which cargo also gives to every shared library that depends on this crate.
     if env::var("CARGO_CFG_TARGET_VENDOR")? == "apple" {
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-install_name,@rpath/libepismc.{major}.dylib");
+        println!("cargo::rustc-link-arg=-Wl,-install_name,@rpath/libepismc.{major}.dylib");
     } else if env::var_os("CARGO_CFG_UNIX").is_some() {
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libepismc.so.{major}");
+        println!("cargo::rustc-link-arg=-Wl,-soname,libepismc.so.{major}");
     }
     Ok(())
 }
