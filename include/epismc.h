@@ -1765,7 +1765,8 @@ epismc_status epismc_chains_reproduction_numbers(const struct epismc_chains *cha
                                                  size_t quantiles_length,
                                                  struct epismc_error **error);
 
-// Gives each agent's reproduction number: infection over recovery, times its total contact at `time`.
+// Gives each agent's reproduction number: the force it puts on all whom it can infect at `time`, over its recovery
+// rate. If everyone always meets everyone, it is the agent's own infection rate over its recovery rate instead.
 epismc_status epismc_model_reproduction_numbers(const struct epismc_model *model,
                                                 size_t time,
                                                 double *numbers,

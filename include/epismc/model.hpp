@@ -169,7 +169,8 @@ public:
                                         previous);
     }
 
-    /// For each agent: infection over recovery, times its total contact at `time`.
+    /// For each agent: the force it puts on all whom it can infect at `time`, over its recovery rate. If everyone
+    /// always meets everyone, it is the agent's own infection rate over its recovery rate instead.
     std::vector<double> reproduction_numbers(std::size_t time = 0) const {
         return detail::vector<double>(agents(), epismc_model_reproduction_numbers, *this, time);
     }

@@ -63,7 +63,8 @@ end
 """
     reproduction_numbers(model, theta; time = 1) -> Vector{Float64}
 
-For each agent: infection over recovery, times its total contact at `time`.
+For each agent: the force it puts on all whom it can infect at `time`, over its recovery rate. If everyone always meets
+everyone, it is the agent's own infection rate over its recovery rate instead.
 """
 reproduction_numbers(model::Model, theta::Theta; time::Integer=1)::Vector{Float64} =
     filled(C.model_reproduction_numbers, Float64, (model.agents,), at(model, theta), time_offset(time))

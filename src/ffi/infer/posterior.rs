@@ -262,7 +262,8 @@ pub unsafe extern "C" fn epismc_chains_reproduction_numbers(
     })
 }
 
-/// Gives each agent's reproduction number: infection over recovery, times its total contact at `time`.
+/// Gives each agent's reproduction number: the force it puts on all whom it can infect at `time`, over its recovery
+/// rate. If everyone always meets everyone, it is the agent's own infection rate over its recovery rate instead.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_model_reproduction_numbers(
     model: *const epismc_model,
