@@ -5,6 +5,7 @@
 
 #include "core.hpp"
 
+#include <algorithm>
 #include <optional>
 
 namespace epismc {
@@ -189,6 +190,17 @@ public:
 
     explicit Observations(const std::vector<Report> &reports, const std::vector<AgentTest> &tests = {})
         : Shared(detail::fresh<epismc_observations>(epismc_observations_new, reports, tests)) {}
+
+    /// Tests without counts. The times run to that of the last test.
+    static Observations of_tests(const std::vector<AgentTest> &tests) {
+        std::size_t last = 0;
+        for (const AgentTest &test : tests) {
+            last = std::max(last, test.time);
+        }
+        // The library names a test that is past the limit.
+        const std::size_t times = std::min<std::size_t>(last, EPISMC_MAX_TIME_POINTS - 1) + 1;
+        return Observations(std::vector<Report>(times, no_report), tests);
+    }
 
     std::size_t times() const { return info().times; }
     std::vector<Report> reports() const { return detail::vector<Report>(times(), epismc_observations_reports, *this); }

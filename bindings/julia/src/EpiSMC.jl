@@ -10,9 +10,11 @@ These arguments mean the same wherever they appear:
 
 - `counts` has one entry per time: a count, `missing` for a report whose value is unknown, or `nothing` where no
   report was due. The last two differ only for incidence: new cases carry over `nothing` to the next report.
+  [`counts_by_time`](@ref) makes it from dates. With tests alone, `counts` itself is `nothing`.
 - `theta` gives the parameters by role, as in `(infection = [-1, 2], reporting = 0.8)`, or by the names in
   [`model_parameters`](@ref), as in `Dict("infection[w]" => 2)`, or as a vector of all of them in order.
-- `tests` holds tests of single agents, each as `(; time, agent, positive, sensitivity, specificity)`.
+- `tests` holds tests of single agents, each as `(; time, agent, positive, sensitivity, specificity)`, or a table
+  with those columns. One whose result is `missing` is left out.
 - `seed` gives the same bits as in every other language. Without it, `Random.seed!` governs the run.
 - `threads` are the library's own, and never change a result.
 - `progress` is `true` for a bar (the default in a terminal), `false`, or a function of `(done, total)` that returns
@@ -20,13 +22,15 @@ These arguments mean the same wherever they appear:
 """
 module EpiSMC
 
+using LinearAlgebra: Adjoint, Transpose, Symmetric, Hermitian, UpperTriangular, LowerTriangular
+using LinearAlgebra: Diagonal, Bidiagonal, Tridiagonal, SymTridiagonal
 using Printf: @sprintf
 
 include("c/C.jl")
 using .C: EpiSMCError, Handle, decode, encode, number, settings
 
 export EpiSMCError, SUSCEPTIBLE, INFECTIOUS, RECOVERED, EXPOSED
-export agent_model, custom_model, static_model, regression, contact_layer, model_parameters
+export agent_model, custom_model, static_model, regression, contact_layer, model_parameters, counts_by_time
 export simulate, totals, log_density, report_log_density, transition_probabilities, reproduction_numbers
 export bif, particle_filter, filter_start, filter_step!, filter_run!, filter_observe!, choose_particles
 export log_likelihood, increments, ess, weights, particle_states, filtering_probabilities, diagnostics
@@ -45,9 +49,13 @@ export sum_of_binomials_pmf, sum_of_binomials_sample, translated_poisson_pmf, tr
 
 include("arguments.jl")
 include("progress.jl")
+include("agents.jl")
+include("advice.jl")
+include("matrices.jl")
 include("contacts.jl")
 include("model.jl")
 include("parameters.jl")
+include("series.jl")
 include("observations.jl")
 include("simulate.jl")
 include("distributions.jl")
@@ -59,6 +67,7 @@ include("priors.jl")
 include("chains.jl")
 include("posterior.jl")
 include("forecast.jl")
+include("tests_alone.jl")
 include("show.jl")
 
 end

@@ -13,7 +13,10 @@ const Optional{T} = Union{T,Nothing}
 
 refuse(parts...)::Union{} = throw(ArgumentError(string(parts...)))
 
+is_absent(value::Any)::Bool = value === missing || value === nothing || (value isa AbstractFloat && isnan(value))
+
 function whole(value::Any, name::Any, lowest::Int, highest::Int)::Int
+    value = C.rounded(value)
     value isa Real && isinteger(value) && lowest <= value <= highest && return Int(value)
     return refuse("$name is $(repr(value)), not a whole number from $lowest to $highest")
 end
@@ -61,6 +64,25 @@ function column(agents::Any, name::Symbol)::AbstractVector
     agents isa Integer && refuse("there is no column $name, since agents is a number and not a table")
     name in propertynames(agents) || refuse("agents has no column $name, only $(join(propertynames(agents), ", "))")
     return getproperty(agents, name)
+end
+
+"The column or field that has the lower-case `name` in any case."
+function column_named(table::Any, name::Symbol)::Optional{Symbol}
+    names = collect(propertynames(table))
+    found = findfirst(other -> lowercase(strip(string(other))) == string(name), names)
+    return name in names ? name : found === nothing ? nothing : names[found]
+end
+
+"The rows of a table, as named tuples of the columns `names`, which it may have in any case."
+function table_rows(table::Any, names::Tuple, what::String)::Vector{NamedTuple}
+    columns = map(names) do name
+        found = column_named(table, name)
+        found === nothing ? refuse("$what have no column $name") : getproperty(table, found)
+    end
+    lengths = unique(length(values) for values in columns if values isa AbstractVector)
+    length(lengths) <= 1 || refuse("the columns of $what have the different lengths $(join(lengths, ", "))")
+    repeated(values::Any) = values isa AbstractVector ? values : fill(values, isempty(lengths) ? 1 : only(lengths))
+    return [NamedTuple{names}(row) for row in zip(map(repeated, columns)...)]
 end
 
 population(agents::Integer)::Int = whole(agents, "agents", 1, C.constant(:MAX_AGENTS))

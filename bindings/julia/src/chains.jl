@@ -86,7 +86,7 @@ function continue_chains!(fit::Fit, iterations::Real; threads::Integer=1, progre
         rethrow()
     end
     if C.chains_describe(fit.handle).draws > 0
-        foreach(sentence -> @warn(sentence, _module = nothing, _file = nothing), chain_warnings(fit))
+        foreach(warn_always, chain_warnings(fit))
     end
     return fit
 end

@@ -71,6 +71,12 @@ Does all time points that are left. If it is stopped, the filter keeps those it 
 """
 function filter_run!(filter::Filter; progress::Watch=in_terminal())::Filter
     watching(watch -> C.filter_run(filter.handle, watch), progress)
+    return warned(filter)
+end
+
+function warned(filter::Filter)::Filter
+    zero = diagnostics(filter).zero
+    zero === nothing || warn_of_zero(zero...)
     return filter
 end
 
@@ -84,7 +90,7 @@ function filter_observe!(
 )::Filter
     news = report_to_c(count, "count"), new_tests(tests, filter.model, Int(C.filter_describe(filter.handle).times) + 1)
     watching(watch -> C.filter_observe(filter.handle, news..., watch), progress)
-    return filter
+    return warned(filter)
 end
 
 times_done(filter::Filter)::Int = C.filter_describe(filter.handle).times_done

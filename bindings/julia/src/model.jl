@@ -9,14 +9,15 @@ struct Model
     observe::Symbol
     names::Vector{String}
     domains::Vector{Symbol}
+    roster::Roster
 end
 
-function Model(handle::Handle{:model}, kind::Symbol)
+function Model(handle::Handle{:model}, kind::Symbol, roster::Roster)
     info = C.model_describe(handle)
     parameters = [C.model_parameter(handle, index - 1) for index in 1:Int(info.parameters)]
     names = GC.@preserve handle [unsafe_string(name) for (name, _) in parameters]
     domains = [decode(:DOMAIN, domain) for (_, domain) in parameters]
-    return Model(handle, kind, info.agents, info.states, decode(:COUNTED, info.counted), names, domains)
+    return Model(handle, kind, info.agents, info.states, decode(:COUNTED, info.counted), names, domains, roster)
 end
 
 Base.broadcastable(model::Model)::Ref{Model} = Ref(model)
@@ -59,6 +60,11 @@ function new_rate(rate::Regression, role::Symbol, agents::Any)::Handle{:rate}
     return C.rate_new_regression(permutedims(hcat(last.(columns)...)), first.(columns), zeros(length(columns)))
 end
 
+function warn_of_covariates(agents::Any, rates::Optional{Rate}...)::Nothing
+    names = unique(name for rate in rates if rate isa Regression for name in rate.columns)
+    return foreach(name -> warn_of_labels(column(agents, name), name, :covariate), names)
+end
+
 new_rate(values::AbstractVector, role::Symbol, ::Any)::Handle{:rate} = C.rate_new_per_agent(floats(values, role))
 new_rate(value::Real, role::Symbol, agents::Any)::Handle{:rate} =
     new_rate(fill(value, population(agents)), role, agents)
@@ -86,6 +92,8 @@ Each rate is a [`regression`](@ref), by default on an intercept alone, or fixed:
 `network` is whatever [`contact_layer`](@ref) takes or returns, or a named tuple of those whose pressures add up.
 
 # Other keywords
+- `id`: the column by whose values edges and tests name agents. Otherwise they give rows, with a warning if a column
+  called `id` has other numbers; `id = nothing` turns that off.
 - `observe`: reports count `:prevalence` or `:incidence`.
 - `family`: their law is `:binomial`, `:poisson` or `:negative_binomial`.
 - `transmission`: the probability of infection is the force (`:linear`), or 1 − exp(−force) (`:exponential`).
@@ -104,25 +112,32 @@ function agent_model(
     recovery::Rate=regression(), progression::Optional{Rate}=compartments == :seir ? regression() : nothing,
     network::Any=nothing, observe::Symbol=:prevalence, family::Symbol=:binomial, transmission::Symbol=:linear,
     external::Bool=false, multiplier::Optional{AbstractVector}=nothing,
-    reporting_multiplier::Optional{AbstractVector}=nothing, step_size::Real=1,
+    reporting_multiplier::Optional{AbstractVector}=nothing, step_size::Real=1, id::Optional{Symbol}=:auto,
 )::Model
+    roster = Roster(agents, id)
     epidemic = settings(
-        C.epidemic_default(); compartments=encode(:COMPARTMENTS, compartments), agents=population(agents),
+        C.epidemic_default(); compartments=encode(:COMPARTMENTS, compartments), agents=roster.count,
         initial=new_rate(initial, :initial, agents), infection=new_rate(infection, :infection, agents),
         recovery=new_rate(recovery, :recovery, agents), progression=new_rate(progression, :progression, agents),
-        layers=new_layers(network, agents), transmission=encode(:TRANSMISSION, transmission),
+        layers=new_layers(network, agents, roster), transmission=encode(:TRANSMISSION, transmission),
         external=external ? Ref(0.01) : nothing, multiplier=floats(multiplier, "multiplier"), step_size,
     )
-    return Model(C.model_new(epidemic, new_reporting(; observe, family, reporting_multiplier)), compartments)
+    warn_of_covariates(agents, initial, infection, progression, recovery)
+    return Model(C.model_new(epidemic, new_reporting(; observe, family, reporting_multiplier)), compartments, roster)
 end
 
 """
-    static_model(agents; initial = regression(), family = :binomial)
+    static_model(agents; initial = regression(), family = :binomial, id)
 
 The model with one time point: each agent is infectious with its `initial` probability, and a count is reported.
 """
-static_model(agents::Any; initial::Rate=regression(), family::Symbol=:binomial)::Model =
-    Model(C.model_new_static(new_rate(initial, :initial, agents), new_reporting(; family)), :static)
+function static_model(
+    agents::Any; initial::Rate=regression(), family::Symbol=:binomial, id::Optional{Symbol}=:auto,
+)::Model
+    handle = C.model_new_static(new_rate(initial, :initial, agents), new_reporting(; family))
+    warn_of_covariates(agents, initial)
+    return Model(handle, :static, Roster(agents, id))
+end
 
 "Calls a rule once for each particle of a batch. The rule sees only Julia's memory, so it may keep its arguments."
 struct Rule{F,Names}
@@ -146,7 +161,7 @@ function (rule::Rule{F,Names})(
 end
 
 """
-    custom_model(dynamics, agents; states = 2, parameters = (;), observe, family, reporting_multiplier)
+    custom_model(dynamics, agents; states = 2, parameters = (;), observe, family, reporting_multiplier, id)
 
 A model with your own rule. `dynamics(next, previous, time, theta)` fills `next[agent, state]`, which starts as zeros,
 with each agent's probability of each state at `time`. `previous` holds the states at `time - 1`, and is empty at
@@ -167,7 +182,7 @@ end
 """
 function custom_model(
     dynamics::Any, agents::Any; states::Integer=2, parameters::NamedTuple=NamedTuple(), observe::Symbol=:prevalence,
-    family::Symbol=:binomial, reporting_multiplier::Optional{AbstractVector}=nothing,
+    family::Symbol=:binomial, reporting_multiplier::Optional{AbstractVector}=nothing, id::Optional{Symbol}=:auto,
 )::Model
     rule = Rule{typeof(dynamics),keys(parameters)}(dynamics, population(agents), states)
     custom = settings(
@@ -176,5 +191,6 @@ function custom_model(
         parameter_domains=Int32[encode(:DOMAIN, domain, "the domain of $name") for (name, domain) in pairs(parameters)],
         parameter_values=Float64[neutral(domain) for domain in parameters], parameters_length=length(parameters),
     )
-    return Model(C.model_new_custom(custom, new_reporting(; observe, family, reporting_multiplier)), :custom)
+    handle = C.model_new_custom(custom, new_reporting(; observe, family, reporting_multiplier))
+    return Model(handle, :custom, Roster(agents, id))
 end

@@ -92,10 +92,7 @@ end
 
 Sentences about stuck chains, R-hat and low effective sample sizes.
 """
-function chain_warnings(fit::Fit)::Vector{String}
-    text = C.contents(watching(watch -> C.chains_warnings(fit.handle, watch), false))
-    return split(C.renumbered(String(text)), '\n'; keepempty=false)
-end
+chain_warnings(fit::Fit)::Vector{String} = sentences(watching(watch -> C.chains_warnings(fit.handle, watch), false))
 
 """
     trajectory(fit, draw, chain = 1; progress) -> Matrix{Int8}

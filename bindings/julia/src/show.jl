@@ -40,8 +40,7 @@ function Base.show(io::IO, ::MIME"text/plain", filter::Filter)::Nothing
     print(io, filter, "\n  method: ", method, ", with ", counted(particle_count(filter), "particle"))
     print(io, "\n  twist: ", words(found.twist), found.fit == :not_fitted ? "" : " ($(words(found.fit)))")
     if found.zero !== nothing
-        why = found.zero.reason == :impossible ? "the data are impossible under the model" : "the particles ran out"
-        print(io, "\n  log-likelihood: -Inf, since ", why, " at time ", found.zero.time)
+        print(io, "\n  log-likelihood: -Inf, since ", zero_explanation(found.zero...))
     elseif times_done(filter) > 0
         print(io, estimate_line(log_likelihood(filter), sqrt(found.variance)))
         print(io, "\n  lowest ESS: ", cell(found.lowest_ess), " at time ", found.lowest_ess_time)

@@ -26,6 +26,7 @@ function forward_backward(
     C.note_memory(8 * Float64(model.states)^model.agents * length(counts))
     info = C.forward_backward_describe(handle)
     impossible_at = info.log_likelihood == -Inf ? Int(info.zero_time) + 1 : nothing
+    impossible_at === nothing || warn_of_zero(impossible_at, :impossible)
     return ForwardBackward(handle, model, info.times, info.log_likelihood, impossible_at)
 end
 
@@ -48,6 +49,23 @@ function sample_trajectories(
     return draw_trajectories(C.forward_backward_sample_trajectories, exact.handle, size, count, seed, progress)
 end
 
+"Calls an exact method. If it gives -Inf, a bisection finds the first time up to which the data are impossible."
+function exactly(
+    call::Function, model::Model, counts::AbstractVector, theta::Theta, tests::Any, progress::Watch,
+)::Float64
+    value = on_problem(call, model, counts, theta, tests, progress)
+    value == -Inf || return value
+    handle, reports, all_tests = at(model, theta), reports_to_c(counts), new_tests(tests, model, length(counts))
+    possible, impossible = 0, length(reports)
+    while impossible - possible > 1
+        times = (possible + impossible) ÷ 2
+        part = C.observations_new(reports[1:times], filter(test -> test.time < times, all_tests))
+        watching(watch -> call(handle, part, watch), progress) == -Inf ? (impossible = times) : (possible = times)
+    end
+    warn_of_zero(impossible, :impossible)
+    return value
+end
+
 """
     exact_log_likelihood(model, counts, theta; tests, progress) -> Float64
 
@@ -55,7 +73,7 @@ The log-likelihood of a small population, with less memory than [`forward_backwa
 """
 exact_log_likelihood(
     model::Model, counts::AbstractVector, theta::Theta; tests=(), progress::Watch=in_terminal(),
-)::Float64 = on_problem(C.exact_log_likelihood, model, counts, theta, tests, progress)
+)::Float64 = exactly(C.exact_log_likelihood, model, counts, theta, tests, progress)
 
 """
     count_log_likelihood(model, counts, theta; progress) -> Float64
@@ -63,7 +81,7 @@ exact_log_likelihood(
 The exact log-likelihood of an SIS or SIR model of equal, fully connected agents, from the chain of their counts.
 """
 count_log_likelihood(model::Model, counts::AbstractVector, theta::Theta; progress::Watch=in_terminal())::Float64 =
-    on_problem(C.exact_count_log_likelihood, model, counts, theta, (), progress)
+    exactly(C.exact_count_log_likelihood, model, counts, theta, (), progress)
 
 """
     simulate_counts(model, theta, times; seed, progress) -> (; states, counts)

@@ -1,7 +1,10 @@
+using Dates: Date, DateTime, Day
 using EpiSMC
+using LinearAlgebra: Hermitian, SymTridiagonal, Symmetric, UpperTriangular
+using Logging: NullLogger, with_logger
 using Random: seed!
 using Serialization: deserialize, serialize
-using SparseArrays: sparse
+using SparseArrays: blockdiag, sparse
 using Statistics: mean
 using Test
 
@@ -33,7 +36,9 @@ has_marginals(shares::AbstractMatrix, draws::Real)::Bool =
 infectious_shares(trajectories::Array{Int8,3})::Matrix{Float64} = mean(trajectories .== INFECTIOUS; dims=3)[:, :, 1]
 
 @testset "EpiSMC" begin
-    @testset "$name" for name in ("model", "distributions", "filter", "states", "inference", "safety", "checkout")
+    @testset "$name" for name in (
+        "model", "input", "distributions", "filter", "states", "inference", "safety", "checkout",
+    )
         include("$name.jl")
     end
 end

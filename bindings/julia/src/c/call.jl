@@ -13,9 +13,14 @@ end
 
 Base.showerror(io::IO, error::EpiSMCError)::Nothing = print(io, "EpiSMCError(:", error.status, "): ", error.message)
 
-const POSITION = r"(?<=\w\[)\d+(?=\])|(?<=\bagent |\btime |\bpoint |\b[Cc]hain )\d+"
+# What is in quotes is the user's own text, and is skipped.
+const POSITION = r"""
+    "(?:[^"\\]|\\.)*" (*SKIP)(*FAIL) |
+    (?<=\w\[) \d+ (?=\]) |
+    (?<=\b[Aa]gent\s | \b[Tt]ime\s | \bpoint\s | \b[Cc]hain\s | \brow\s) \d+
+"""x
 
-"The library's text, with its positions, agents, times, points and chains counted from 1."
+"The library's text, with its positions, agents, times, points, chains and rows counted from 1."
 renumbered(text::String)::String = replace(text, POSITION => digits -> parse(BigInt, digits) + 1)
 
 "A struct of settings, with all that it points to."
@@ -43,7 +48,7 @@ address(object::Union{Callback,Progress}, roots::Vector{Any})::Ptr{Cvoid} =
     pointer_from_objref(last(push!(roots, object)))
 address(settings::Settings, roots::Vector{Any})::Ptr{Cvoid} = address(settings.fields, append!(roots, settings.roots))
 
-address(values::Array{<:Union{String,Handle}}, roots::Vector{Any})::Ptr{Cvoid} =
+address(values::Array{<:Union{String,Handle,Nothing}}, roots::Vector{Any})::Ptr{Cvoid} =
     address(Ptr{Cvoid}[address(value, roots) for value in values], roots)
 
 function address(handle::Handle{Kind}, roots::Vector{Any})::Ptr{Cvoid} where {Kind}
@@ -54,7 +59,13 @@ function address(handle::Handle{Kind}, roots::Vector{Any})::Ptr{Cvoid} where {Ki
     return handle.pointer
 end
 
+"The whole number that `value` misses only by rounding, or else `value` itself."
+rounded(value::Any) = value
+rounded(value::AbstractFloat)::AbstractFloat =
+    abs(value - round(value)) <= clamp(4eps(value), 1e-9, 1e-3) ? round(value) : value
+
 function number(::Type{T}, value::Any, name::Any)::T where {T<:Integer}
+    value = rounded(value)
     value isa Real && isinteger(value) && typemin(T) <= value <= typemax(T) && return T(value)
     throw(ArgumentError("$name is $(repr(value)), not a whole number" * (T <: Unsigned ? " of at least 0" : "")))
 end
@@ -98,7 +109,10 @@ function lower(name::Symbol, kind::Type)::Vector{Pair{Type,Any}}
     return [pointer]
 end
 
-accepted(kind::Type)::Type = kind <: Real ? Any : kind <: Union{Handle,Settings,Ref} ? Union{kind,Nothing} : kind
+function accepted(kind::Type)::Type
+    kind <: Array{String} && return Array{<:Union{String,Nothing}}
+    return kind <: Real ? Any : kind <: Union{Handle,Settings,Ref} ? Union{kind,Nothing} : kind
+end
 
 "Defines the Julia function for a C function, from the kinds of its arguments. It returns the outputs."
 macro abi(declaration::Expr)
