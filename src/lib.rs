@@ -35,6 +35,7 @@ pub mod gibbs;
 pub mod infer;
 mod kernel;
 pub mod model;
+mod saved;
 pub mod static_model;
 pub mod twist;
 

@@ -7,13 +7,11 @@ use crate::Result;
 use crate::base::memory;
 use crate::dist::simd::LANES;
 use crate::model::Model;
-use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
 pub struct Cohort {
-    agents: usize,
-    planes: usize,
-    bytes: Vec<u8>,
+    pub agents: usize,
+    pub planes: usize,
+    pub bytes: Vec<u8>,
 }
 
 fn planes_of(model: &Model) -> usize {

@@ -3,10 +3,8 @@
 use super::cohort::Cohort;
 use crate::Result;
 use crate::base::{math, memory};
-use serde::{Deserialize, Serialize};
 
 /// The particles at one time.
-#[derive(Serialize, Deserialize)]
 pub struct Generation {
     pub states: Cohort,
     /// Each particle's parent at the time before. Empty if each is its own.
@@ -23,11 +21,11 @@ const LEAST_DIVERSITY: f64 = 1e-12;
 /// Diversity is the chance that two particles drawn by weight have different founders. Products over such pairs
 /// estimate the squared likelihood without bias, so weighting that shrinks diversity by a factor raises the
 /// estimate's relative second moment by that factor. What resampling takes from diversity is no error, and is left out.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Families {
-    founders: Vec<u32>,
-    diversity: f64,
-    variance: f64,
+    pub founders: Vec<u32>,
+    pub diversity: f64,
+    pub variance: f64,
 }
 
 /// What a step does to [`Families`], held back until the step is sure to finish.

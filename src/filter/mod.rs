@@ -18,8 +18,8 @@ mod particle_proposal;
 mod pilot;
 mod proposal;
 mod resampling;
+mod restore;
 mod results;
-mod save;
 mod tabled;
 mod target;
 mod tuning;
@@ -30,13 +30,13 @@ pub use diagnostics::{Diagnostics, ZeroLikelihood, ZeroReason};
 pub use options::{FilterOptions, Method, Resampling};
 pub use tuning::choose_particles;
 
+pub(crate) use cohort::Cohort;
+pub(crate) use genealogy::{Families, Generation};
+
 use crate::base::{error::ensure, memory};
 use crate::model::{AgentTest, Model, Observations, Report};
 use crate::twist::{Bif, Twist};
 use crate::{Monitor, Result};
-use cohort::Cohort;
-use genealogy::{Families, Generation};
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// A particle filter, at some point of its way through the data.
@@ -45,29 +45,29 @@ use std::sync::Arc;
 /// The same seed gives the same bits, whether it runs at once or in steps, on any number of threads.
 #[derive(Clone)]
 pub struct Filter {
-    model: Model,
-    observations: Observations,
-    options: FilterOptions,
-    bif: Option<Bif>,
-    state: State,
+    pub(crate) model: Model,
+    pub(crate) observations: Observations,
+    pub(crate) options: FilterOptions,
+    pub(crate) bif: Option<Bif>,
+    pub(crate) state: State,
 }
 
 /// What the steps change.
-#[derive(Clone, Serialize, Deserialize)]
-struct State {
+#[derive(Clone)]
+pub(crate) struct State {
     /// The particles at the last time done. Before time 0 everyone is susceptible.
-    current: Arc<Generation>,
+    pub current: Arc<Generation>,
     /// The generations before it, if history is kept.
-    history: Vec<Arc<Generation>>,
+    pub history: Vec<Arc<Generation>>,
     /// Normalised, for the law of the states given the data so far: the twist is taken out.
-    log_weights: Vec<f64>,
+    pub log_weights: Vec<f64>,
     /// Each particle's cases in the open window of incidence.
-    carried: Vec<usize>,
-    families: Families,
-    increments: Vec<f64>,
-    ess: Vec<f64>,
-    resamplings: usize,
-    zero: Option<ZeroLikelihood>,
+    pub carried: Vec<usize>,
+    pub families: Families,
+    pub increments: Vec<f64>,
+    pub ess: Vec<f64>,
+    pub resamplings: usize,
+    pub zero: Option<ZeroLikelihood>,
 }
 
 impl Filter {

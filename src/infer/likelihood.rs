@@ -22,7 +22,7 @@ const WORST_VARIANCE: f64 = 8.0;
 pub(super) const PAIRS: usize = 24;
 
 /// How the likelihood is computed.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Likelihood {
     /// A particle filter's estimate.
@@ -47,8 +47,8 @@ impl Default for Likelihood {
 }
 
 /// All that it takes to repeat an estimate.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Run {
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
     pub seed: u64,
     pub particles: usize,
 }
@@ -112,7 +112,7 @@ fn run_options(options: &FilterOptions, Run { seed, particles }: Run, threads: u
 
 /// A likelihood with its data.
 #[derive(Clone, Copy)]
-pub(super) struct Evaluator<'a> {
+pub struct Evaluator<'a> {
     pub likelihood: &'a Likelihood,
     pub observations: &'a Observations,
     /// For each filter.
@@ -173,8 +173,8 @@ impl Evaluator<'_> {
 }
 
 /// The variance of the log-likelihood estimate, from pairs of estimates at the same parameters.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Noise {
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Noise {
     pub pairs: usize,
     pub sum: f64,
 }

@@ -28,6 +28,9 @@ pub use reproduction::reproduction_numbers;
 pub use smooth::{SmoothOptions, Smoothed, smooth};
 pub use summary::{Summary, summarize};
 
+pub(crate) use chains::{Chain, ChainParts, Component, GibbsState, Kernel, Mixture, Point, Record, Stage, Tally};
+pub(crate) use likelihood::{Noise, Run};
+
 /// The largest sizes that inference accepts, beside those in [`crate::limits`].
 pub mod limits {
     /// Chains in one object, and the numbers they can have.

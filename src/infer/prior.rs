@@ -65,7 +65,7 @@ pub enum Prior {
 
 /// A value, with the logarithms that rounding it would spoil near a bound.
 #[derive(Clone, Copy)]
-pub(super) struct Located {
+pub struct Located {
     pub value: f64,
     /// The logarithm of the distance from the lower bound.
     pub ln_above: f64,

@@ -4,6 +4,7 @@ mod advice;
 mod contacts;
 mod custom;
 mod epidemic;
+mod fingerprint;
 mod observations;
 mod parameters;
 mod rate;
@@ -29,7 +30,7 @@ pub(crate) use reporting::ReportLaw;
 pub(crate) use transitions::TransitionWorkspace;
 
 use crate::Result;
-use crate::base::{check, saved};
+use crate::base::check;
 use once_cell::sync::OnceCell;
 use std::sync::Arc;
 
@@ -59,7 +60,6 @@ struct Structure {
     fingerprint: OnceCell<u64>,
 }
 
-#[derive(serde::Serialize)]
 enum Kind {
     BuiltIn(Box<Epidemic>),
     Custom(CustomModel),
@@ -172,17 +172,6 @@ impl Model {
             Kind::Custom(custom) if !custom.thread_safe => 1,
             _ => threads,
         }
-    }
-
-    /// Identifies the model apart from its parameter values and, for a custom model, its code.
-    pub(crate) fn structure_fingerprint(&self) -> u64 {
-        let Structure { kind, reporting, parameters, fingerprint } = &*self.structure;
-        *fingerprint.get_or_init(|| saved::fingerprint(&(kind, reporting, parameters)))
-    }
-
-    /// Identifies the model with its parameter values.
-    pub(crate) fn fingerprint(&self) -> u64 {
-        saved::fingerprint(&(self.structure_fingerprint(), self.parameter_values()))
     }
 }
 

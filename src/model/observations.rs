@@ -2,7 +2,7 @@
 
 use super::{INFECTIOUS, Model, SUSCEPTIBLE};
 use crate::Result;
-use crate::base::{check, error::ensure, limits, memory, saved};
+use crate::base::{check, error::ensure, limits, memory};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -56,9 +56,9 @@ impl AgentTest {
 /// Reports at times 0, 1, ..., and tests of single agents. It is immutable and cheap to clone.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Observations {
-    reports: Arc<Vec<Report>>,
+    pub(crate) reports: Arc<Vec<Report>>,
     /// Sorted by time, then agent.
-    tests: Arc<Vec<AgentTest>>,
+    pub(crate) tests: Arc<Vec<AgentTest>>,
 }
 
 impl Observations {
@@ -138,10 +138,6 @@ impl Observations {
     pub(crate) fn check_restored(&self, model: &Model) -> Result<()> {
         ensure!(*self == Self::new(&self.reports, &self.tests)?, Saved, "the saved tests are out of order");
         self.check_against(model)
-    }
-
-    pub(crate) fn fingerprint(&self) -> u64 {
-        saved::fingerprint(self)
     }
 }
 

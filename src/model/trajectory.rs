@@ -7,8 +7,8 @@ use crate::base::{check, error::ensure, limits, math, memory};
 /// The states of all agents at times 0, 1, ...
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Trajectory {
-    agents: usize,
-    states: Vec<u8>,
+    pub(crate) agents: usize,
+    pub(crate) states: Vec<u8>,
 }
 
 impl Trajectory {

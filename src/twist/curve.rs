@@ -3,7 +3,6 @@
 use crate::Result;
 use crate::base::{limits, memory};
 use crate::dist::simd::{LANES, Lanes, Simd, dispatch};
-use serde::{Deserialize, Serialize};
 
 /// Far beyond any log-likelihood, and far from overflow.
 const LARGEST_VALUE: f64 = 1e15;
@@ -14,7 +13,7 @@ const STEEPEST: f64 = 700.0;
 const SHARPEST_BEND: f64 = 1.5;
 
 /// A logarithm as a function of the total count. It is finite on an interval.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, PartialEq)]
 pub enum Curve {
     #[default]
     Flat,

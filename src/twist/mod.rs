@@ -56,21 +56,21 @@ pub enum Fit {
 /// It is immutable, cheap to clone, and can be shared between threads. It also serves the same data under other
 /// parameters, or under another model with as many agents, such as a custom model that this one approximates.
 /// The clustered BIF and the mean-field BIF of SIR serve only built-in models with their own compartments.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Bif(Arc<Contents>);
+#[derive(Clone, PartialEq)]
+pub struct Bif(pub(crate) Arc<Contents>);
 
-#[derive(Serialize, Deserialize)]
-struct Contents {
-    twist: Twist,
-    fit: Fit,
-    agents: usize,
-    counts_incidence: bool,
-    model: u64,
-    observations: u64,
-    form: Form,
+#[derive(PartialEq)]
+pub(crate) struct Contents {
+    pub twist: Twist,
+    pub fit: Fit,
+    pub agents: usize,
+    pub counts_incidence: bool,
+    pub model: u64,
+    pub observations: u64,
+    pub form: Form,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq)]
 pub(crate) enum Form {
     Product(ProductTwist),
     Table(TableTwist),

@@ -4,7 +4,6 @@ use super::Curve;
 use crate::Result;
 use crate::base::{error::ensure, memory};
 use crate::model::{Model, RECOVERED, SUSCEPTIBLE};
-use serde::{Deserialize, Serialize};
 
 /// A factor lies within this ratio of the susceptible state's.
 pub const LARGEST_RATIO: f64 = (1u128 << 100) as f64;
@@ -20,13 +19,13 @@ pub enum Strength {
 }
 
 /// One step per time point but the last, after which there is no future. Without steps it is flat.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, PartialEq)]
 pub struct ProductTwist {
     pub steps: Vec<ProductStep>,
 }
 
 /// The approximate likelihood of the data after one time point.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, PartialEq)]
 pub struct ProductStep {
     /// For each state after the susceptible one, each agent's factor relative to that. Empty if all are 1.
     pub factors: Vec<Vec<f64>>,
@@ -41,7 +40,7 @@ pub struct ProductStep {
 
 /// What the factors miss of one agent's being both susceptible and exposed through networks and groups:
 /// `worth` × (whether it is susceptible − `susceptible`) × (its exposure − `exposure`) adds to the twist's logarithm.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Pair {
     pub worth: f32,
     pub susceptible: f32,

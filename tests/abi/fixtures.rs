@@ -1,8 +1,9 @@
 //! Files of format 1 must open and go on for ever. Nothing here depends on the bits of the machine that saved them.
 
 use crate::states::{self, Case};
-use epismc::filter::Filter;
+use epismc::filter::{Filter, Method};
 use epismc::infer::{Chains, Likelihood, PriorCallback, Sampler};
+use epismc::twist::Bif;
 use epismc::{Monitor, Result, exact};
 use std::io::Write;
 use std::path::PathBuf;
@@ -73,6 +74,29 @@ fn every_file_holds_the_recorded_values_and_is_saved_again_as_it_was() -> Result
         assert_eq!(chains.observations(), case.state.observations(), "{name}");
         assert_eq!(chains.save()?, std::fs::read(path(name, "chains")).unwrap(), "{name}");
     }
+    Ok(())
+}
+
+/// A BIF holds the fingerprints of the data and of the model with its values. Restoring does not need the latter.
+#[test]
+fn a_new_bif_has_the_released_fingerprints_and_serde_form() -> Result<()> {
+    type Identity = (usize, bool, u64, u64);
+    let mut checked = 0;
+    for Case { name, model, state } in states::filters()? {
+        let (bytes, observations) = (std::fs::read(path(name, "filter")).unwrap(), state.observations());
+        if name == "custom" || !matches!(state.options().method, Method::Auto | Method::Controlled) {
+            continue;
+        }
+        let fresh = postcard::to_stdvec(&Bif::agent_level(&model, observations, 1, &mut Monitor::default())?).unwrap();
+        // Two bytes give the twist and the fit.
+        let identity = postcard::to_stdvec(&postcard::from_bytes::<Identity>(&fresh[2..]).unwrap()).unwrap();
+        let start = bytes.windows(identity.len()).position(|window| window == identity).expect(name) - 2;
+        let (saved, rest) = postcard::take_from_bytes::<Bif>(&bytes[start..]).unwrap();
+        assert_eq!(postcard::to_stdvec(&saved).unwrap(), bytes[start..bytes.len() - rest.len()], "{name}");
+        Filter::with_bif(&model, observations, &saved, state.options())?;
+        checked += 1;
+    }
+    assert_eq!(checked, 6);
     Ok(())
 }
 

@@ -18,13 +18,12 @@ use crate::infer::paths::{copy_of, replayed_trajectory};
 use crate::model::Trajectory;
 use crate::{Monitor, Result, Stream, stream};
 use rand::RngExt;
-use serde::{Deserialize, Serialize};
 
 /// More than the small allocations of one step add up to.
 const SMALL_WORDS: usize = 12_000;
 
 /// What the next step is.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub enum Stage {
     /// To try another starting point.
     Search { tries: usize },
@@ -36,7 +35,7 @@ pub enum Stage {
     Move,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub struct Chain {
     pub number: usize,
     pub steps: u64,

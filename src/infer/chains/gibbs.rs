@@ -10,7 +10,6 @@ use crate::infer::paths::copy_of;
 use crate::model::Trajectory;
 use rand::RngExt;
 use rand_distr::StandardNormal;
-use serde::{Deserialize, Serialize};
 
 /// The best acceptance rate of a random walk in one dimension.
 const TARGET_ACCEPTANCE: f64 = 0.44;
@@ -18,11 +17,11 @@ const FIRST_STEP: f64 = 0.1;
 /// The bound on the logarithm of a step size, either way.
 const LOG_STEP_BOUND: f64 = 30.0;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub struct GibbsState {
-    trajectory: Trajectory,
+    pub trajectory: Trajectory,
     /// The adaptive proposal moves one parameter at a time, each by its own step size.
-    log_steps: Vec<f64>,
+    pub log_steps: Vec<f64>,
 }
 
 impl GibbsState {

@@ -7,7 +7,6 @@ use crate::base::math::{exp, log_sum_exp};
 use crate::base::random::categorical;
 use rand::RngExt;
 use rand_distr::{ChiSquared, Distribution, StandardNormal};
-use serde::{Deserialize, Serialize};
 
 /// The acceptance rate that step sizes are tuned to. A noisy likelihood favours bold steps.
 const TARGET_ACCEPTANCE: f64 = 0.25;
@@ -42,10 +41,10 @@ pub struct Candidate {
 }
 
 /// Recent tries of a move, and how many were accepted.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-struct Tally {
-    tries: f64,
-    accepted: f64,
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub tries: f64,
+    pub accepted: f64,
 }
 
 impl Tally {
@@ -59,13 +58,13 @@ impl Tally {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Kernel {
     pub mixture: Mixture,
-    log_walk_step: f64,
-    log_drift_step: f64,
-    jumps: Tally,
-    flips: Vec<Tally>,
+    pub log_walk_step: f64,
+    pub log_drift_step: f64,
+    pub jumps: Tally,
+    pub flips: Vec<Tally>,
 }
 
 impl Kernel {

@@ -5,7 +5,6 @@ use crate::base::{memory, random};
 use crate::infer::linear::{self, add_outer, dot};
 use crate::{Monitor, Result, Stream};
 use rand::RngExt;
-use serde::{Deserialize, Serialize};
 
 /// Degrees of freedom. Heavy tails keep a chain from sticking where the fit is too narrow.
 pub const FREEDOM: f64 = 3.0;
@@ -17,12 +16,12 @@ const POINTS_PER_DIMENSION: usize = 10;
 const MOST_POINTS: usize = 4000;
 const EM_STEPS: usize = 16;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Component {
-    log_weight: f64,
+    pub log_weight: f64,
     pub mean: Vec<f64>,
     /// The lower Cholesky factor of the scale matrix.
-    factor: Vec<f64>,
+    pub factor: Vec<f64>,
 }
 
 impl Component {
@@ -63,7 +62,7 @@ impl Component {
 }
 
 /// The first component spans all the points.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Mixture {
     pub components: Vec<Component>,
 }

@@ -7,20 +7,27 @@ mod kernel;
 mod mixture;
 mod options;
 mod record;
+mod restore;
 mod results;
-mod saved;
 mod target;
 mod warmup;
 
 pub use options::{ChainOptions, DEFAULT_ITERATIONS, Proposal, Sampler, Start};
 pub use record::ChainStatistics;
 
+pub(crate) use chain::{Chain, Stage};
+pub(crate) use gibbs::GibbsState;
+pub(crate) use kernel::{Kernel, Tally};
+pub(crate) use mixture::{Component, Mixture};
+pub(crate) use record::Record;
+pub(crate) use restore::ChainParts;
+pub(crate) use target::Point;
+
 use super::parallel::{self, Threads, lock};
 use super::{Priors, limits};
-use crate::base::{check, error::ensure, memory, saved::fingerprint};
+use crate::base::{check, error::ensure, memory};
 use crate::model::{Model, Observations};
 use crate::{Monitor, Result};
-use chain::Chain;
 use std::collections::VecDeque;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -34,7 +41,7 @@ const TURN: Duration = Duration::from_millis(20);
 pub struct Chains {
     target: Target,
     /// Sorted by number.
-    chains: Vec<Chain>,
+    pub(crate) chains: Vec<Chain>,
 }
 
 impl Chains {
@@ -95,15 +102,15 @@ impl Chains {
 
     /// Adds copies of the chains of `other`, which must have other numbers and otherwise the same settings.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
-        let settings = |chains: &Self| {
-            let mut options = chains.options().clone();
-            (options.first_chain, options.chains) = (0, 0);
-            let priors = fingerprint(&(&chains.priors().each, chains.priors().callback.is_some()));
-            [chains.model().fingerprint(), chains.observations().fingerprint(), priors, fingerprint(&options)]
-        };
-        let names = ["another model or other parameter values", "other observations", "other priors", "other options"];
-        for ((own, theirs), name) in settings(self).into_iter().zip(settings(other)).zip(names) {
-            ensure!(own == theirs, Invalid, "the chains to merge have {name}");
+        let options = |chains: &Self| ChainOptions { first_chain: 0, chains: 0, ..chains.options().clone() };
+        let has_callback = |chains: &Self| chains.priors().callback.is_some();
+        for (same, name) in [
+            (self.model().fingerprint() == other.model().fingerprint(), "another model or other parameter values"),
+            (self.observations() == other.observations(), "other observations"),
+            (self.priors().each == other.priors().each && has_callback(self) == has_callback(other), "other priors"),
+            (options(self) == options(other), "other options"),
+        ] {
+            ensure!(same, Invalid, "the chains to merge have {name}");
         }
         for number in other.chains.iter().map(|chain| chain.number) {
             let taken = self.chains.binary_search_by_key(&number, |chain| chain.number).is_ok();

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub const DEFAULT_ITERATIONS: usize = 20_000;
 
 /// How a chain deals with the agents' unknown states.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Sampler {
     /// Metropolis-Hastings on the parameters alone. With a particle filter this is PMMH.
@@ -52,7 +52,7 @@ pub enum Start {
 }
 
 /// Options of [`Chains`](super::Chains).
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ChainOptions {
     /// PMMH by default.

@@ -6,7 +6,6 @@ use crate::base::memory;
 use crate::infer::likelihood::Run;
 use crate::infer::paths::copy_of;
 use crate::model::Trajectory;
-use serde::{Deserialize, Serialize};
 
 /// A chain is stuck if it stays in one place for a tenth of its length and for this many iterations.
 const STUCK_STAY: usize = 50;
@@ -35,7 +34,7 @@ pub struct ChainStatistics {
     pub evaluations: u64,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default)]
 pub struct Record {
     /// All the parameters, draw after draw.
     pub values: Vec<f64>,
@@ -45,8 +44,8 @@ pub struct Record {
     pub trajectories: Vec<Trajectory>,
     pub iterations: usize,
     /// The sum over iterations of the share of their proposals that were accepted.
-    accepted: f64,
-    stay: usize,
+    pub accepted: f64,
+    pub stay: usize,
     pub longest_stay: usize,
 }
 

@@ -7,7 +7,6 @@ use crate::infer::space::{FARTHEST, Space};
 use crate::infer::{Priors, limits};
 use crate::model::{Model, Observations};
 use crate::{Monitor, Result};
-use serde::{Deserialize, Serialize};
 
 /// The range of the length of a round of warm-up, which is also the number of walkers in annealing.
 const SHORTEST_ROUND: usize = 16;
@@ -17,7 +16,7 @@ const LONGEST_ROUND: usize = 1000;
 pub const NEAR_POWER: f64 = 0.25;
 
 /// A position whose posterior density is not zero.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Point {
     pub position: Vec<f64>,
     /// With the Jacobian.

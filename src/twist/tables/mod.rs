@@ -17,7 +17,6 @@ use crate::base::{error::ensure, limits, memory};
 use crate::model::{BuiltIn, Compartments, Counted, Model, Observations};
 use crate::{Error, Monitor, Result};
 use mean_field::MeanField;
-use serde::{Deserialize, Serialize};
 use sis::Transition;
 
 /// Smaller positive values of a table are raised to this, which no data that a model can fit come near.
@@ -121,7 +120,7 @@ pub(crate) fn report_logs(model: &Model, observations: &Observations, time: usiz
 }
 
 /// Tables over more than the number infected.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TableTwist {
     /// For SIR, cell `row_start(N, s) + i`. For SIS, row-major over the number infected in each cluster.
     pub is_sir: bool,
@@ -130,7 +129,7 @@ pub(crate) struct TableTwist {
     /// By time, then cell.
     pub futures: Vec<Vec<f64>>,
     /// What could happen in the model that the tables were built for. That decides where they are −∞.
-    possibilities: Vec<bool>,
+    pub possibilities: Vec<bool>,
 }
 
 impl TableTwist {

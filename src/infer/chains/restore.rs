@@ -1,47 +1,31 @@
-//! Chains as bytes.
+//! The checks of chains that were saved.
 
 use super::chain::{Chain, Stage};
 use super::target::Target;
 use super::warmup::{MOST_TRIES, TRIES_PER_POINT};
 use super::{ChainOptions, Chains, Proposal};
 use crate::base::error::ensure;
-use crate::base::saved::{self, Kind};
 use crate::infer::likelihood::PAIRS;
-use crate::infer::{Prior, PriorCallback, Priors, limits};
+use crate::infer::{Priors, limits};
 use crate::model::{Model, Observations};
 use crate::{Error, Result};
 
-/// The model's fingerprint and values, the data, the priors and whether they have a callback, the options, the chains.
-type Contents = (u64, Vec<f64>, Observations, Vec<Prior>, bool, ChainOptions, Vec<Chain>);
+/// Chains as they were decoded from saved bytes.
+pub struct ChainParts {
+    /// The parameter values that the model was given with.
+    pub values: Vec<f64>,
+    pub observations: Observations,
+    pub priors: Priors,
+    pub options: ChainOptions,
+    pub chains: Vec<Chain>,
+}
 
-impl Chains {
-    /// Everything but the model and a prior callback, with a format version and a checksum.
-    pub fn save(&self) -> Result<Vec<u8>> {
-        let (model, priors) = (self.model(), self.priors());
-        let contents = (
-            model.structure_fingerprint(),
-            model.parameter_values(),
-            self.observations(),
-            &priors.each,
-            priors.callback.is_some(),
-            self.options(),
-            &self.chains,
-        );
-        saved::seal(Kind::Chains, &contents)
-    }
-
-    /// The chains that were saved. They go on with the same bits as if they had never stopped.
-    ///
-    /// `model` must be the same apart from its parameter values. `callback` is the prior's, if it had one.
-    pub fn restore(model: &Model, bytes: &[u8], callback: Option<PriorCallback>) -> Result<Self> {
-        let (fingerprint, values, observations, each, had_callback, options, chains): Contents =
-            saved::open(Kind::Chains, bytes)?;
-        ensure!(fingerprint == model.structure_fingerprint(), Saved, "the saved chains belong to another model");
-        ensure!(!had_callback || callback.is_some(), Invalid, "the saved chains need their prior callback");
-        ensure!(had_callback || callback.is_none(), Invalid, "the saved chains had no prior callback");
+impl ChainParts {
+    pub fn restored(self, model: &Model) -> Result<Chains> {
+        let Self { values, observations, priors, options, chains } = self;
         let target = model.with_parameters(&values).and_then(|model| {
             observations.check_restored(&model)?;
-            Target::new(&model, &observations, &Priors { each, callback }, &options)
+            Target::new(&model, &observations, &priors, &options)
         });
         let target = target.map_err(|error| match error {
             Error::OutOfMemory(_) => error,
@@ -55,7 +39,7 @@ impl Chains {
             let number = chain.number;
             ensure!(is_sound(chain, &target), Saved, "the saved chains are damaged: chain {number} is inconsistent");
         }
-        Ok(Self { target, chains })
+        Ok(Chains { target, chains })
     }
 }
 

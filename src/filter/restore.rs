@@ -1,41 +1,22 @@
-//! A filter as bytes.
+//! The checks of a filter that was saved.
 
-use super::{Filter, FilterOptions, State};
+use super::Filter;
 use crate::base::error::ensure;
 use crate::base::math;
-use crate::base::saved::{self, Kind};
-use crate::model::{Counted, Model, Observations};
-use crate::twist::Bif;
+use crate::model::Counted;
 use crate::{Error, Result};
 
 /// No log-likelihood of one time point comes near this, and no sum of such overflows.
 const LARGEST_INCREMENT: f64 = 1e100;
 
 impl Filter {
-    /// Everything but the model: the data, the options, the BIF and the particles.
-    pub fn save(&self) -> Result<Vec<u8>> {
-        let fingerprints = (self.model.structure_fingerprint(), self.model.parameter_values());
-        saved::seal(Kind::Filter, &(fingerprints, &self.observations, &self.options, &self.bif, &self.state))
-    }
-
-    /// The saved filter, which goes on to the same bits as if it had never stopped.
-    ///
-    /// `model` must be the one it was saved with, at the same parameters. A custom model's code cannot be checked.
-    pub fn restore(model: &Model, bytes: &[u8]) -> Result<Self> {
-        type Saved = ((u64, Vec<f64>), Observations, FilterOptions, Option<Bif>, State);
-        let ((structure, values), observations, options, bif, state): Saved = saved::open(Kind::Filter, bytes)?;
-        let same_model = structure == model.structure_fingerprint() && values.len() == model.parameters().len();
-        ensure!(same_model, Saved, "the filter was saved with another model");
-        for ((parameter, now), then) in model.parameters().iter().zip(model.parameter_values()).zip(values) {
-            let name = &parameter.name;
-            ensure!(then == *now, Saved, "the filter was saved with another model: {name} was {then:?}, not {now:?}");
-        }
-        let filter = Self { model: model.clone(), observations, options, bif, state };
-        filter.check_restored().map_err(|error| match error {
+    /// Passes a filter that was decoded from saved bytes, if it can go on without a panic or a NaN.
+    pub(crate) fn restored(self) -> Result<Self> {
+        self.check_restored().map_err(|error| match error {
             Error::OutOfMemory(_) => error,
             _ => Error::Saved(format!("the saved filter is damaged: {error}")),
         })?;
-        Ok(filter)
+        Ok(self)
     }
 
     fn check_restored(&self) -> Result<()> {

@@ -1,0 +1,143 @@
+//! Between today's types and those of format 1. This file follows the live types when they change.
+
+use super::format_1 as one;
+use super::frozen::{Frozen, fields, variants};
+use crate::base::error::ensure;
+use crate::infer::{self, ChainParts, Chains, PriorCallback, Priors};
+use crate::model::{self, Model};
+use crate::{Result, filter, gibbs, static_model, twist};
+use std::borrow::Cow;
+
+impl<'a> one::Filter<'a> {
+    pub fn freeze(filter: &'a filter::Filter) -> Self {
+        let filter::Filter { model, observations, options, bif, state } = filter;
+        Self {
+            structure: model.structure_fingerprint(),
+            values: Cow::Borrowed(model.parameter_values()),
+            observations: Frozen::freeze(observations),
+            options: Frozen::freeze(options),
+            bif: Frozen::freeze(bif),
+            state: Frozen::freeze(state),
+        }
+    }
+
+    /// Refuses another model, and checks nothing else.
+    pub fn thaw(self, model: &Model) -> Result<filter::Filter> {
+        let same_model =
+            self.structure == model.structure_fingerprint() && self.values.len() == model.parameters().len();
+        ensure!(same_model, Saved, "the filter was saved with another model");
+        for ((parameter, now), then) in model.parameters().iter().zip(model.parameter_values()).zip(&*self.values) {
+            let name = &parameter.name;
+            ensure!(then == now, Saved, "the filter was saved with another model: {name} was {then:?}, not {now:?}");
+        }
+        Ok(filter::Filter {
+            model: model.clone(),
+            observations: self.observations.thaw()?,
+            options: self.options.thaw()?,
+            bif: self.bif.thaw()?,
+            state: self.state.thaw()?,
+        })
+    }
+}
+
+impl<'a> one::Chains<'a> {
+    pub fn freeze(chains: &'a Chains) -> Self {
+        Self {
+            structure: chains.model().structure_fingerprint(),
+            values: Cow::Borrowed(chains.model().parameter_values()),
+            observations: Frozen::freeze(chains.observations()),
+            priors: Frozen::freeze(&chains.priors().each),
+            has_callback: chains.priors().callback.is_some(),
+            options: Frozen::freeze(chains.options()),
+            chains: Frozen::freeze(&chains.chains),
+        }
+    }
+
+    /// Refuses another model or a callback that does not belong, and checks nothing else.
+    pub fn thaw(self, model: &Model, callback: Option<PriorCallback>) -> Result<ChainParts> {
+        ensure!(self.structure == model.structure_fingerprint(), Saved, "the saved chains belong to another model");
+        ensure!(!self.has_callback || callback.is_some(), Invalid, "the saved chains need their prior callback");
+        ensure!(self.has_callback || callback.is_none(), Invalid, "the saved chains had no prior callback");
+        Ok(ChainParts {
+            values: self.values.thaw()?,
+            observations: self.observations.thaw()?,
+            priors: Priors { each: self.priors.thaw()?, callback },
+            options: self.options.thaw()?,
+            chains: self.chains.thaw()?,
+        })
+    }
+}
+
+impl<'a> Frozen<'a, twist::Bif> for one::Bif<'a> {
+    fn freeze(live: &'a twist::Bif) -> Self {
+        Self(Frozen::freeze(&live.0))
+    }
+
+    fn thaw(self) -> Result<twist::Bif> {
+        self.0.thaw().map(twist::Bif)
+    }
+}
+
+fields!(model::Observations => one::Observations<'a> { reports, tests });
+variants!(model::Report => one::Report { None, Missing, Count(count) });
+fields!(model::AgentTest => one::AgentTest { time, agent, positive, sensitivity, specificity });
+fields!(model::Trajectory => one::Trajectory<'a> { agents, states });
+
+fields!(twist::Contents => one::Contents<'a> { twist, fit, agents, counts_incidence, model, observations, form });
+variants!(twist::Twist => one::Twist { None, NextReport, MeanField, TranslatedPoisson, Clustered, AgentLevel });
+variants!(twist::Fit => one::Fit { NotFitted, Converged, Damped, FellBack });
+variants!(twist::Form => one::Form<'a> { Product(product), Table(table) });
+fields!(twist::ProductTwist => one::ProductTwist<'a> { steps });
+fields!(twist::ProductStep => one::ProductStep<'a> { factors, curve, pairs, tilt, least_total_if_extinct });
+variants!(twist::Curve => one::Curve<'a> {
+    Flat, Table(logs), Peak { centre, slope, bend, vanishes_at_zero }, Span { first, logs, vanishes_at_zero }
+});
+fields!(twist::Pair => one::Pair { worth, susceptible, exposure });
+fields!(twist::tables::TableTwist => one::TableTwist<'a> { is_sir, clusters, futures, possibilities });
+
+fields!(filter::FilterOptions => one::FilterOptions {
+    method, particles, resampling, ess_threshold, seed, threads, keep_history, max_attempts, swap_sweeps
+});
+variants!(filter::Method => one::Method {
+    Auto, Bootstrap, Auxiliary, Controlled, ApproximateAuxiliary, ApproximateControlled, Alive
+});
+variants!(filter::Resampling => one::Resampling { Systematic, Stratified, Multinomial });
+fields!(filter::State => one::State<'a> {
+    current, history, log_weights, carried, families, increments, ess, resamplings, zero
+});
+fields!(filter::Generation => one::Generation<'a> { states, parents });
+fields!(filter::Cohort => one::Cohort<'a> { agents, planes, bytes });
+fields!(filter::Families => one::Families<'a> { founders, diversity, variance });
+fields!(filter::ZeroLikelihood => one::ZeroLikelihood { time, reason });
+variants!(filter::ZeroReason => one::ZeroReason { Impossible, ParticlesRanOut });
+
+variants!(infer::Prior => one::Prior {
+    Fixed, Flat, Normal { mean, sd }, StudentT { location, scale, df }, LogNormal { log_mean, log_sd },
+    Gamma { shape, rate }, Beta { shape1, shape2 }, Uniform { lower, upper }
+});
+fields!(infer::ChainOptions => one::ChainOptions<'a> {
+    sampler, proposal, start, chains, first_chain, warmup, thin, keep_trajectories, seed
+});
+variants!(infer::Sampler => one::Sampler<'a> { Marginal(likelihood), Gibbs(options) });
+variants!(infer::Likelihood => one::Likelihood<'a> { Filter { options, bif }, Exact, Static(estimator) });
+variants!(static_model::Estimator => one::Estimator {
+    Exact, TranslatedPoisson, MonteCarlo { samples }, Alive { samples, max_attempts }
+});
+fields!(gibbs::GibbsOptions => one::GibbsOptions { single_site, block, swap, resimulate, block_size });
+variants!(infer::Proposal => one::Proposal { Adaptive, RandomWalk { sd } });
+variants!(infer::Start => one::Start { Search, Model });
+fields!(infer::Chain => one::Chain<'a> {
+    number, steps, evaluations, stage, warmed, particles, walkers, power, near_rounds, history, kernel, gibbs, record
+});
+variants!(infer::Stage => one::Stage { Search { tries }, Adapt, Review(noise), Move });
+fields!(infer::Noise => one::Noise { pairs, sum });
+fields!(infer::Point => one::Point<'a> { position, log_prior, log_likelihood, run });
+fields!(infer::Run => one::Run { seed, particles });
+fields!(infer::Kernel => one::Kernel<'a> { mixture, log_walk_step, log_drift_step, jumps, flips });
+fields!(infer::Mixture => one::Mixture<'a> { components });
+fields!(infer::Component => one::Component<'a> { log_weight, mean, factor });
+fields!(infer::Tally => one::Tally { tries, accepted });
+fields!(infer::GibbsState => one::GibbsState<'a> { trajectory, log_steps });
+fields!(infer::Record => one::Record<'a> {
+    values, log_likelihoods, runs, trajectories, iterations, accepted, stay, longest_stay
+});
