@@ -9,108 +9,76 @@ new_population <- function(agents, id) {
   if (nrow(agents) == 0) {
     abort("`agents` has no rows")
   }
-  if (is.null(id) && "id" %in% names(agents)) {
-    id <- "id"
-  }
-  list(table = as.data.frame(agents), ids = agent_ids(agents, id), id_column = id)
-}
-
-agent_ids <- function(agents, id) {
-  if (is.null(id)) {
-    row_names <- attr(agents, "row.names")
-    return(if (is.character(row_names)) row_names else seq_len(nrow(agents)))
-  }
-  if (!is.character(id) || length(id) != 1) {
+  if (!is.null(id) && (!is.character(id) || length(id) != 1)) {
     abort("`id` is ", shown(id), ", not the name of a column")
   }
-  ids <- as.vector(required_column(agents, id, "`agents`"))
-  refuse_any(is.na(ids) | ids %in% "", ids, row_of("`agents`"), "the id", "but every agent needs one")
+  table <- as.data.frame(agents)
+  found <- if (is.null(id) && !"id" %in% names(table)) guessed_ids(table) else column_ids(table, id %||% "id")
+  c(list(table = table), found)
+}
+
+column_ids <- function(table, id) {
+  ids <- plain_ids(required_column(table, id, "`agents`"))
+  refuse_any(is_blank(ids), ids, row_of("`agents`"), "the id", "but every agent needs one: drop rows that are no agent")
+  if (is.double(ids)) {
+    why <- "too long for a number to tell it from others: read the ids as text"
+    refuse_any(duplicated(ids) & abs(ids) >= 2^53, ids, row_of("`agents`"), "the id", why)
+  }
   refuse_repeats(id_labels(ids), ids, "`agents`", "id")
-  ids
+  column <- column_name(table, id, "`agents`")
+  warn_of_labels(ids, column_of_agents(column), "id")
+  list(ids = ids, id_column = column)
 }
 
-# as.character() would write 100000 as 1e+05, which matches no id given as text.
-id_labels <- function(ids) {
-  if (is.double(ids)) sprintf(c("%.15g", "%.0f")[1 + is_whole(ids, -Inf, Inf)], ids) else as.character(ids)
+column_of_agents <- function(column) paste("column", listed(column), "of `agents`")
+
+can_be_ids <- function(column) {
+  NCOL(column) == 1 && is.atomic(column) && !any(is_blank(plain_ids(column))) && !anyDuplicated(plain_ids(column))
 }
 
-# The positions of agents named by id.
-match_agents <- function(named, ids, place) {
-  rows <- if (is.numeric(named) && is.numeric(ids)) match(named, ids) else match(id_labels(named), id_labels(ids))
-  refuse_any(is.na(rows), named, place, "the id", "but no agent has it")
-  rows
+# Without a column `id`: one spelt like it, or else row names that are text, or else the row numbers.
+guessed_ids <- function(table) {
+  row_names <- attr(table, "row.names")
+  ids <- if (is.character(row_names)) row_names else seq_along(row_names)
+  alike <- names(table)[name_keys(names(table)) %in% "id"]
+  if (length(alike) == 1 && can_be_ids(table[[alike]])) {
+    found <- column_ids(table, alike)
+    if (!identical(id_labels(found$ids), id_labels(ids))) names(found$ids) <- ids
+    return(found)
+  }
+  if (length(alike) > 0) {
+    warn_of_input(paste0(
+      "The ids are not taken from ", column_of_agents(alike), ", which is not one column with a different value for ",
+      "each agent. Mend it, or put the ids in a column `id`."
+    ))
+  }
+  if (is_unsplit(table)) {
+    warn_of_input(paste0("`agents` seems not to be split into columns: ", describe_columns(table), "."))
+  }
+  warn_of_empty_rows(table)
+  if (is.character(ids)) {
+    warn_of_labels(ids, "the row names of `agents`", "id")
+  } else {
+    names(ids) <- rival_labels(table)
+  }
+  list(ids = ids, id_column = NULL)
 }
 
-# One value per agent, in the agents' order. Names, if any, are ids.
-in_agent_order <- function(values, ids, name) {
-  if (length(values) != length(ids)) {
-    abort(name, " has ", counted(length(values), "value"), ", but there are ", counted(length(ids), "agent"))
-  }
-  labels <- id_labels(ids)
-  if (identical(names(values), labels) || !any(names(values) %in% labels)) {
-    return(values)
-  }
-  # R names many results 1, 2, ... by row, which need not be what the same numbers mean as ids.
-  if (!setequal(names(values), labels) || identical(names(values), as.character(seq_along(ids)))) {
-    abort("it is unclear whether the names of ", name, " are ids: put it in the order of `agents`, and unname() it")
-  }
-  values[labels]
+# What numbers in edges or tests might mean instead of rows: a column such as person_id, or the rows' own labels.
+rival_labels <- function(table) {
+  is_named_so <- has_word(names(table), c("id", "pid", "uid", "personid", "agent", "person", "node", "subject"))
+  rivals <- c(Filter(can_be_ids, as.list(table)[is_named_so]), list(attr(table, "row.names")))
+  rival <- plain_ids(rivals[[1]])
+  if (!are_row_numbers(rival)) id_labels(rival)
 }
 
-new_rate <- function(rate, role, population, check = as_probabilities) {
-  name <- paste0("`", role, "`")
-  if (inherits(rate, "formula")) {
-    design <- design_matrix(rate, name, population)
-    return(list(covariates = as.double(t(design)), names = enc2utf8(colnames(design)), label = deparse1(rate)))
+# Spreadsheets save rows that only look empty, and with no ids nothing else would catch them.
+warn_of_empty_rows <- function(table) {
+  columns <- Filter(function(column) is.atomic(column) && NCOL(column) == 1, as.list(table))
+  empty <- which(Reduce(`&`, lapply(columns, function(column) is_blank(plain_values(column))), length(columns) > 1))
+  if (length(empty) > 0 && length(columns) == ncol(table)) {
+    warn_of_input(paste0(
+      "Row ", empty[1], " of `agents` is empty, but counts as an agent. Drop empty rows, or add a column `id`."
+    ))
   }
-  if (!is.numeric(rate)) {
-    abort(name, " is ", shown(rate), ", not a formula such as ~ age, or numbers")
-  }
-  values <- stats::setNames(check(rate, element_of(name)), names(rate))
-  if (length(values) == 1) {
-    return(list(values = rep(unname(values), length(population$ids)), label = format(values, digits = 4)))
-  }
-  list(values = unname(in_agent_order(values, population$ids, name)), label = "given per agent")
-}
-
-# The variables of a one-sided formula, with every row kept.
-formula_frame <- function(formula, name, population) {
-  if (length(formula) != 2) {
-    abort(name, " must be a formula with no left side, such as ~ age")
-  }
-  table <- population$table
-  unreadable <- function(error) abort(name, " cannot be worked out from `agents`: ", conditionMessage(error))
-  frame <- tryCatch(error = unreadable, {
-    terms <- stats::terms(formula, data = table[setdiff(names(table), population$id_column)])
-    stats::model.frame(terms, table, na.action = stats::na.pass, drop.unused.levels = TRUE)
-  })
-  if (any(vapply(frame, NROW, 1L) != nrow(table))) {
-    abort(name, " uses a variable that is not in `agents` and has not one value per agent")
-  }
-  frame
-}
-
-design_matrix <- function(formula, name, population) {
-  place <- row_of("`agents`")
-  why <- paste("but", name, "needs a value for every agent")
-  for (variable in intersect(all.vars(formula), names(population$table))) {
-    values <- population$table[[variable]]
-    refuse_any(!stats::complete.cases(values), rep(NA, NROW(values)), place, variable, why)
-    if (is.character(values)) refuse_any(trimws(values) == "", values, place, variable, why)
-  }
-  frame <- formula_frame(formula, name, population)
-  if (!is.null(stats::model.offset(frame))) {
-    abort(name, " has an offset: make it a covariate and fix its coefficient at 1")
-  }
-  design <- tryCatch(
-    stats::model.matrix(attr(frame, "terms"), frame),
-    error = function(error) abort(name, " gives no design matrix: ", conditionMessage(error))
-  )
-  if (ncol(design) == 0) {
-    abort(name, " has no terms: use ~ 1 for one rate shared by all agents")
-  }
-  for (column in seq_len(ncol(design))) {
-    refuse_any(!is.finite(design[, column]), unname(design[, column]), place, colnames(design)[column], why)
-  }
-  design
 }

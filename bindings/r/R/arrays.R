@@ -9,7 +9,8 @@ from_row_major <- function(values, labels, sizes = lengths(labels)) {
 state_names <- function(model, codes) model$states[as.integer(codes) + 1L]
 
 state_codes <- function(model, states, name) {
-  codes <- match(states, model$states)
+  states <- plain_values(states)
+  codes <- match_names(states, model$states)
   refuse_any(is.na(codes), states, element_of(name), "the state", paste("not one of", listed(model$state_order)))
   as.raw(codes - 1L)
 }
@@ -30,6 +31,9 @@ trajectory_matrix <- function(codes, model, clock, times) {
 
 trajectory_codes <- function(trajectory, model, data) {
   shape <- c(length(data$counts), length(model$ids))
+  if (is.data.frame(trajectory)) {
+    trajectory <- as.matrix(trajectory)
+  }
   if (length(dim(trajectory)) < 2 || any(dim(trajectory)[1:2] != shape) || length(trajectory) != prod(shape)) {
     abort("`trajectory` must be a matrix of ", counted(shape[1], "step"), " by ", counted(shape[2], "agent"))
   }

@@ -49,10 +49,12 @@ bif <- function(model, counts, theta, twist = "agent_level", clusters = NULL, se
 }
 
 cluster_recipe <- function(clusters, ids) {
+  clusters <- plain_values(clusters)
   if (length(clusters) <= 1) {
     return(list(clusters = if (is.null(clusters)) 0 else check_whole(clusters)))
   }
-  refuse_any(is.na(clusters), clusters, element_of("`clusters`"), "the cluster", "but every agent needs one")
+  refuse_any(is_blank(clusters), clusters, element_of("`clusters`"), "the cluster", "but every agent needs one")
+  warn_of_labels(clusters, "`clusters`", "group")
   list(clusters = 0, labels = as.integer(factor(in_agent_order(clusters, ids, "`clusters`"))) - 1L)
 }
 

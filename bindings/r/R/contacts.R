@@ -6,12 +6,15 @@
 #' @param contacts Who can infect whom. One of:
 #'   * `NULL`: everyone meets everyone.
 #'   * A formula such as `~ household` or `~ school:class`: agents with the same value meet each other. An agent with
-#'     `NA` is in no group.
-#'   * A data frame of edges. Its columns `from` and `to`, or else its only two, hold agents' ids. A column `weight`
-#'     is used if there is one. An edge listed twice is one edge.
-#'   * A square matrix of weights, dense or from the Matrix package, in which rows infect columns. Its row and column
-#'     names, if it has any, are agents' ids.
-#'   * An igraph graph. Its vertex names, if it has any, are agents' ids. The edge attribute `weight` is used.
+#'     a blank or a missing value is in no group.
+#'   * A data frame of edges. Its columns `from` and `to`, or `source` and `target`, or else its only two, hold agents'
+#'     ids. A column `weight` is used if there is one. The case and order of these columns do not matter. An edge listed
+#'     twice is one edge. A matrix of two columns serves too, if it is not square or they are `from` and `to`.
+#'   * A matrix of weights in which rows infect columns, with zeros on its diagonal: dense, a [table()], or any from the
+#'     Matrix package. Its row and column names are agents' ids. Without names it is in the order of `agents`.
+#'   * An igraph graph. Its vertex names are agents' ids, as is an attribute `label` or `id` that holds only those.
+#'     Otherwise it is in the order of `agents`. The edge attribute `weight` is used. Repeated edges are one edge, with
+#'     a warning.
 #'   * With `start`, a list of the above: one for each period.
 #' @param pressure `"share"` if the pressure on an agent is the weighted share of its contacts that are infectious, or
 #'   `"count"` if it is their number or total weight.
@@ -110,120 +113,49 @@ new_contacts <- function(contacts, directed, label, population) {
     list(kind = "groups", groups = group_numbers(contacts, label, population))
   } else if (inherits(contacts, "igraph")) {
     graph_edges(contacts, directed, label, ids)
-  } else if (is.data.frame(contacts)) {
-    table_edges(contacts, directed, label, ids)
+  } else if (is.data.frame(contacts) || is_edge_matrix(contacts)) {
+    table_edges(as.data.frame(contacts), directed, label, ids)
   } else if (is.matrix(contacts) || inherits(contacts, "Matrix")) {
     matrix_edges(contacts, directed, label, ids)
   } else {
-    abort(label, " is ", shown(contacts), ", not a data frame of edges, a matrix, a graph or a formula")
+    abort(label, " is ", shown(contacts), ", not a data frame of edges, a matrix, a graph or a formula such as ~ home")
   }
 }
 
 # Numbered from 0, with -1 for an agent in no group.
 group_numbers <- function(formula, label, population) {
-  frame <- formula_frame(formula, label, population)
-  if (length(attr(attr(frame, "terms"), "term.labels")) != 1) {
-    abort(label, " must name one grouping, such as ~ household or ~ school:class; several layers go in a named list")
+  frame <- formula_frame(formula, label, population, "group")
+  terms <- attr(attr(frame, "terms"), "term.labels")
+  if (length(terms) != 1 || any(vapply(frame, NCOL, 1L) != 1)) {
+    abort(
+      label, " is ", deparse1(formula), ", but must name one grouping, such as ~ household or ~ school:class; ",
+      "several layers go in a named list, and NULL lets everyone meet"
+    )
   }
-  for (variable in names(frame)) {
-    blank <- trimws(frame[[variable]]) %in% ""
-    refuse_any(blank, frame[[variable]], row_of("`agents`"), variable, "but an agent in no group should have NA")
+  columns <- lapply(frame, plain_values)
+  alone <- Reduce(`|`, lapply(c(columns, pasted_columns(formula, population$table)), is_blank))
+  if (all(alone)) {
+    warn_of_input(paste0(label, " is ", deparse1(formula), ", which is missing for every agent, so nobody meets."))
   }
-  keys <- do.call(paste, unname(lapply(frame, function(values) match(values, values))))
-  ifelse(stats::complete.cases(frame), match(keys, keys) - 1L, -1L)
+  keys <- do.call(paste, unname(lapply(columns, function(values) match(values, values))))
+  ifelse(alone, -1L, match(keys, keys) - 1L)
 }
 
-table_edges <- function(edges, directed, label, ids) {
-  ends <- if (all(c("from", "to") %in% names(edges))) c("from", "to") else which(names(edges) != "weight")
-  if (length(ends) != 2) {
-    abort(label, " needs two columns of ids, `from` and `to`: its columns are ", listed(names(edges)))
-  }
-  unread <- setdiff(grep("^(weights?|time|date)$", names(edges), ignore.case = TRUE, value = TRUE), "weight")
-  if (length(unread) > 0) {
-    abort(label, " has a column ", listed(unread[1]), ", which would be ignored: see ?contact_layer, or drop it")
-  }
-  place <- row_of(label)
-  from <- match_agents(edges[[ends[1]]], ids, place)
-  new_edges(from, match_agents(edges[[ends[2]]], ids, place), edges[["weight"]], isTRUE(directed), place, ids)
+# paste() spells out a missing value, which would put all who lack a group into one.
+pasted_columns <- function(formula, table) {
+  is_pasted <- any(c("paste", "paste0") %in% all.names(formula)) && !handles_missing(formula)
+  if (is_pasted) lapply(table[intersect(all.vars(formula), names(table))], plain_values)
 }
 
-# The agents that the vertices of a graph, or one side of a matrix, stand for.
-vertex_agents <- function(names, count, place, label, ids) {
-  if (is.null(names)) {
-    if (count != length(ids)) {
-      abort(label, " is for ", counted(count, "agent"), ", but there are ", length(ids))
-    }
-    return(seq_len(count))
-  }
-  refuse_any(duplicated(names), names, place, "the id", "which came before")
-  match_agents(names, ids, place)
-}
-
-graph_edges <- function(graph, directed, label, ids) {
-  need_package("igraph", "to use a graph")
-  vertex <- function(index) sprintf("vertex %d of %s", index, label)
-  agents <- vertex_agents(igraph::vertex_attr(graph, "name"), igraph::vcount(graph), vertex, label, ids)
-  ends <- igraph::as_edgelist(graph, names = FALSE)
-  if (isTRUE(directed) && !igraph::is_directed(graph)) {
-    abort("`directed` is TRUE, but ", label, " is undirected")
-  }
-  edge <- function(index) sprintf("edge %d of %s", index, label)
-  directed <- directed %||% igraph::is_directed(graph)
-  new_edges(agents[ends[, 1]], agents[ends[, 2]], igraph::edge_attr(graph, "weight"), directed, edge, ids)
-}
-
-matrix_edges <- function(weights, directed, label, ids) {
-  if (nrow(weights) != ncol(weights)) {
-    abort(label, " is a ", nrow(weights), " by ", ncol(weights), " matrix, not square; edges go in a data frame")
-  }
-  side <- function(word, names) {
-    vertex_agents(names, nrow(weights), function(index) paste(word, index, "of", label), label, ids)
-  }
-  rows <- side("row", rownames(weights) %||% colnames(weights))
-  columns <- side("column", colnames(weights) %||% rownames(weights))
-  find <- if (is.matrix(weights)) which else Matrix::which
-  cells <- unname(find(is.na(weights) | weights != 0, arr.ind = TRUE))
-  place <- function(cell) sprintf("row %d, column %d of %s", cells[cell, 1], cells[cell, 2], label)
-  values <- weights[cells]
-  values <- as_non_negative(if (is.logical(values)) as.double(values) else values, place, "the weight")
-  from <- rows[cells[, 1]]
-  to <- columns[cells[, 2]]
-  if (is.null(directed)) {
-    mirrored <- values[match(pair_keys(to, from, ids), pair_keys(from, to, ids))]
-    why <- "but the matrix is not symmetric there: set `directed` in contact_layer()"
-    refuse_any(is.na(mirrored) | mirrored != values, values, place, "the weight", why)
-  }
-  new_edges(from, to, values, isTRUE(directed), place, ids)
-}
-
-pair_keys <- function(first, second, ids) as.double(first) * length(ids) + second
-
-new_edges <- function(from, to, weights, directed, place, ids) {
-  refuse_any(from == to, ids[from], place, "the id at both ends", "but an agent cannot infect itself")
-  keys <- if (directed) pair_keys(from, to, ids) else pair_keys(pmin(from, to), pmax(from, to), ids)
-  first <- match(keys, keys)
-  if (!is.null(weights)) {
-    weights <- as_non_negative(weights, place, "the weight")
-    differs <- weights != weights[first]
-    earlier <- first[differs][1]
-    why <- paste("but", place(earlier), "gives the same edge the weight", shown(weights[earlier]))
-    refuse_any(differs, weights, place, "the weight", why)
-  }
-  once <- first == seq_along(first)
-  list(
-    kind = "network",
-    edges = as.vector(rbind(from[once], to[once])) - 1L,
-    weights = if (any(weights != 1)) weights[once],
-    directed = directed
-  )
-}
-
-describe_layer <- function(layer) {
+describe_layer <- function(layer, clock) {
   contacts <- layer$periods[[1]]
   pattern <- switch(
     contacts$kind,
     everyone = "everyone meets everyone",
-    groups = counted(length(setdiff(contacts$groups, -1)), "group"),
+    groups = paste0(
+      counted(length(setdiff(contacts$groups, -1)), "group"),
+      if (any(contacts$groups == -1)) paste(", and", counted(sum(contacts$groups == -1), "agent"), "in none")
+    ),
     network = counted(
       length(contacts$edges) / 2,
       paste0(
@@ -234,5 +166,13 @@ describe_layer <- function(layer) {
     )
   )
   changes <- length(layer$periods) - 1
-  paste0(pattern, if (changes > 0) paste(", then", counted(changes, "change")), "; pressure by ", layer$pressure)
+  paste0(
+    pattern,
+    if (changes > 0) {
+      paste(", then", counted(changes, "change"), "from time", time_labels(to_times(clock, layer$periods[[2]]$start)))
+    },
+    "; pressure by ",
+    layer$pressure,
+    if (layer$coefficient) paste0(", times contact[", layer$name, "]")
+  )
 }

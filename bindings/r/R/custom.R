@@ -5,9 +5,11 @@
 #'
 #' @param dynamics A function `(previous, theta, time)`. `previous` is a character vector of the agents' states one step
 #'   before `time`, and `theta` a named vector of the model's own parameters. It returns a list, data frame or matrix
-#'   with a named column for each state: every agent's probability of being in it at `time`. In a list, one number
-#'   stands for all agents, and a state that is left out has probability 0. It must draw no random numbers.
-#' @param initial A function `(theta)` that returns the same for the start.
+#'   with a named column for each state: every agent's probability of being in it at `time`, in the order of `agents`.
+#'   In a list, one number stands for all agents, and a state that is left out has probability 0. It must draw no
+#'   random numbers.
+#' @param initial A function `(theta)` that returns the same for the start. Its vectors may also be named by id, in
+#'   any order.
 #' @param states The names of the states, from 2 to 16 of them.
 #' @param parameters The model's own parameters: a named vector of their domains, each `"real"`, `"positive"` or
 #'   `"probability"`.
@@ -96,7 +98,7 @@ dynamics_callback <- function(model, clock) {
   function(step, values, previous) {
     theta <- stats::setNames(values, model$own_names)
     if (step == 0) {
-      return(state_probabilities(model$initial(theta), agents, model, "`initial`"))
+      return(state_probabilities(initial_answer(model, theta), agents, model, "`initial`"))
     }
     time <- to_times(clock, step)
     states <- matrix(state_names(model, previous), agents)
@@ -105,6 +107,23 @@ dynamics_callback <- function(model, clock) {
       state_probabilities(answer, length(states), model, paste("`dynamics` at time", time_labels(time)))
     }
     if (model$vectorised) ask(states) else unlist(lapply(seq_len(ncol(states)), function(column) ask(states[, column])))
+  }
+}
+
+# Later answers can carry ids as names by accident, as risk[partner] does, so only these are ordered by them.
+initial_answer <- function(model, theta) {
+  answer <- model$initial(theta)
+  by_id <- function(labels) {
+    rows <- find_agents(labels, model$ids)
+    are_ids <- length(rows) == length(model$ids) && setequal(rows, seq_along(model$ids))
+    if (are_ids && !identical(labels, as.character(seq_along(rows)))) order(rows) else TRUE
+  }
+  if (is_plain_list(answer)) {
+    lapply(answer, function(values) if (is.null(names(values))) values else values[by_id(names(values))])
+  } else if (is.matrix(answer)) {
+    answer[by_id(rownames(answer)), , drop = FALSE]
+  } else {
+    answer
   }
 }
 
@@ -122,7 +141,7 @@ state_probabilities <- function(answer, size, model, source) {
 }
 
 answered_states <- function(answer, model, source) {
-  rows <- match(names(answer), model$states)
+  rows <- match_names(names(answer), model$states)
   if (!is.list(answer) || length(rows) == 0 || anyNA(rows) || anyDuplicated(rows)) {
     found <- if (is.null(names(answer))) paste("a value", shown(answer)) else paste("the names", listed(names(answer)))
     abort(source, " returned ", found, ", not a list named by the states ", listed(model$state_order))
@@ -134,5 +153,5 @@ checked_chances <- function(values, size, state, source) {
   if (!(is.numeric(values) || is.logical(values)) || !length(values) %in% c(1, size)) {
     abort(source, " returned a value ", shown(values), " for state ", state, ", not ", counted(size, "number"))
   }
-  values
+  if (is.object(values)) plain_values(without_percent(values)) else values
 }

@@ -1,6 +1,6 @@
 # A density at any numbers `x`, from one at whole numbers of at least 0. As in R's own, NA stays NA.
 density_at <- function(x, log, at_counts) {
-  values <- as_numbers(x, element_of("`x`"), "the count")
+  values <- round_if_near(as_numbers(x, element_of("`x`"), "the count"))
   density <- ifelse(is.na(values), NA_real_, if (check_flag(log)) -Inf else 0)
   possible <- is_whole(values)
   density[possible] <- at_counts(as.integer(values[possible]))
@@ -48,7 +48,8 @@ rpoisbinom <- function(n, prob, seed = NULL) {
 #' Which of some independent trials succeed, given how many do.
 #'
 #' @inheritParams dpoisbinom
-#' @param x The outcomes, logical or 0 and 1: a vector with one per trial, or a matrix with a column per trial.
+#' @param x The outcomes, logical or 0 and 1: a vector with one per trial, or a matrix with a column per trial. If
+#'   they have the same names as `prob`, they are matched by name.
 #' @param size The number of successes.
 #' @param sweeps If given, draws are not exact, but come from one Markov chain of swaps, so many sweeps apart.
 #' @return `dcondbern()` gives a probability per row of `x`. `rcondbern()` gives a logical matrix with a row per draw.
@@ -57,19 +58,24 @@ rpoisbinom <- function(n, prob, seed = NULL) {
 #' dcondbern(draws, c(0.1, 0.5, 0.9, 0.3), size = 2)
 #' @export
 dcondbern <- function(x, prob, size, log = FALSE) {
+  trials <- names(plain_values(prob))
   prob <- check_prob(prob)
   if (length(prob) == 0) {
     abort("`prob` is empty")
   }
+  x <- if (is.matrix(x)) x else plain_values(x)
   refuse_any(!(is.logical(x) || is.numeric(x)) | !x %in% c(0, 1), x, element_of("`x`"), "the outcome", "not 0 or 1")
   outcomes <- if (is.matrix(x)) t(x) else as.matrix(x)
   if (nrow(outcomes) != length(prob)) {
     abort("`x` has ", counted(nrow(outcomes), "trial"), ", but `prob` has ", length(prob))
   }
+  if (!anyDuplicated(trials) && length(trials) > 0 && setequal(rownames(outcomes), trials)) {
+    outcomes <- outcomes[match(trials, rownames(outcomes)), , drop = FALSE]
+  }
   found <- call_library(
     "conditional_bernoulli_log_pmf",
     probabilities = prob,
-    count = check_whole(size, 0),
+    count = check_count(size),
     outcomes = as.raw(outcomes)
   )
   if (check_flag(log)) found$values else exp(found$values)
@@ -81,14 +87,14 @@ rcondbern <- function(n, prob, size, sweeps = NULL, seed = NULL) {
   found <- call_library(
     "conditional_bernoulli_sample",
     probabilities = check_prob(prob),
-    count = check_whole(size, 0),
+    count = check_count(size),
     draws = check_whole(n, 0, 1e8),
     sweeps = if (!is.null(sweeps)) check_whole(sweeps),
     seed = resolve_seed(seed)
   )
   matrix(
     as.logical(found$outcomes),
-    n,
+    check_whole(n, 0, 1e8),
     length(prob),
     byrow = TRUE,
     dimnames = if (!is.null(names(prob))) list(NULL, names(prob))

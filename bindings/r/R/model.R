@@ -13,7 +13,19 @@
 #' their pressures, each times its coefficient.
 #'
 #' A formula makes a rate the logistic function of covariates times coefficients. For `infection` under exponential
-#' transmission it is the exponential function. Factors get contrasts as in [lm()].
+#' transmission it is the exponential function. Factors get contrasts as in [lm()], without their unused levels.
+#' Offsets, random effects such as `(1 | home)`, strata and penalised smooths are refused.
+#'
+#' @section Data from files:
+#' Tibbles, data.tables, 64-bit integers, labelled columns from haven, units and durations are read as plain values, and
+#' each class's own marks of a missing value as `NA`. Every agent needs a value of each covariate, unless the formula
+#' itself uses [is.na()] or [addNA()]. Names of columns and parameters are found whatever their case and spaces. So are
+#' ids, which may also change between number and text: `7` finds `"007"`, and `"1e+05"` finds `100000`. An exact
+#' spelling always comes first.
+#'
+#' Input that is allowed but doubtful gives a warning of class `epismc_suspect_input`, which says what was assumed:
+#' labels that differ only by case or spaces, words among numbers, labelled codes used as a quantity, a variable that
+#' is not in `agents`, or a term that the others determine.
 #'
 #' @param compartments `"sis"`, `"sir"` or `"seir"`.
 #' @param agents A data frame with one row per agent, or the number of agents.
@@ -39,8 +51,8 @@
 #' @param time_unit The length of the model's unit of time, in days or in the data's own numbers: 7 for a model of
 #'   weeks that is fitted to Dates.
 #' @param step_size The length of a step as a share of that unit: 0.25 for four steps a day.
-#' @param id The column of `agents` that holds their ids. By default it is `id` if there is one. Otherwise ids are the
-#'   row names if those are text, or else the row numbers.
+#' @param id The column of `agents` that holds their ids. By default it is `id`, in any case, if there is one.
+#'   Otherwise ids are the row names if those are text, or else the row numbers.
 #' @return A model, of class `epismc_model`.
 #' @seealso [model_parameters()], [simulate()][simulate.epismc_model], [particle_filter()], [pmmh()], [custom_model()]
 #' @examples
@@ -138,7 +150,7 @@ check_model <- function(model) check_class(model, "epismc_model", "agent_model()
 #' `theta` is a list by role, such as `list(initial = -4, infection = c(-1, 2), recovery = -1, reporting = 0.8)`. The
 #' values of a role are in the order listed here, or are named, as in `infection = c(age = 2, "(Intercept)" = -1)`.
 #' It can also be a vector or list with the parameters' full names, as [coef()] returns. `fixed`, `start` and `priors`
-#' name parameters in the same ways.
+#' name parameters in the same ways. Case and spaces in a name do not matter.
 #'
 #' @param model A model from [agent_model()], [custom_model()] or [static_model()].
 #' @return A data frame with each parameter's `name` and `domain`: `"real"`, `"positive"` or `"probability"`.
@@ -163,20 +175,27 @@ print_fields <- function(title, fields) {
 
 #' @export
 print.epismc_model <- function(x, ...) {
-  layers <- vapply(x$layers, describe_layer, "")
+  layers <- vapply(x$layers, describe_layer, "", x$clock)
   names(layers) <- if (length(layers) == 1) "contacts" else vapply(x$layers, function(layer) layer$name, "")
   print_fields(
     capitalised(model_title(x)),
     c(
       vapply(x$rates, function(rate) rate$label, ""),
-      states = if (x$kind == "custom") toString(x$state_order),
+      states = if (x$kind == "custom") paste0(toString(x$state_order), "; infectious: ", x$states[2]),
       layers,
       transmission = if (x$kind == "built_in") {
         paste0(x$transmission, if (length(x$multiplier) > 0) ", varying over time")
       },
-      reports = paste0(gsub("_", " ", x$family), ", of ", x$observe),
+      external = if (isTRUE(x[["external"]])) "a force of infection from outside",
+      reports = paste0(
+        gsub("_", " ", x$family), ", of ", x$observe, if (length(x$reporting_multiplier) > 0) ", varying over time"
+      ),
+      ids = if (!are_row_numbers(x$ids)) {
+        toString(c(id_labels(utils::head(x$ids, 3)), if (length(x$ids) > 3) "..."))
+      },
       start = if (!is.null(x$clock$start)) time_labels(x$clock$start),
-      step = if (x$clock$step != 1) format(x$clock$step),
+      `time unit` = if (x$clock$unit != 1) format(x$clock$unit),
+      step = if (x$clock$step != 1 || x$clock$unit != 1) format(x$clock$step),
       parameters = toString(x$parameters$name)
     )
   )

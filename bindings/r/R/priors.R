@@ -76,7 +76,11 @@ chosen_priors <- function(model, priors, is_fixed) {
   }
   known <- model$parameters$name
   chosen <- stats::setNames(vector("list", length(known)), known)
-  for (label in as.character(names(priors))[order(names(priors) %in% known)]) {
+  labels <- as.character(model_spelling(model, names(priors)))
+  if (anyDuplicated(labels)) {
+    abort("`priors` gives ", labels[anyDuplicated(labels)], " twice")
+  }
+  for (label in as.character(names(priors))[order(labels %in% known)]) {
     places <- parameters_named(model, label, "`priors`")
     if (all(is_fixed[places])) {
       abort(label, " is in both `priors` and `fixed`")

@@ -46,7 +46,7 @@ static_model <- function(agents, initial = ~1, family = "binomial", id = NULL) {
 }
 
 static_call <- function(task, model, count, theta, ...) {
-  call_library(task, new_problem(model, full_theta(check_model(model), theta)), count = check_whole(count, 0), ...)
+  call_library(task, new_problem(model, full_theta(check_model(model), theta)), count = check_count(count), ...)
 }
 
 #' @rdname static_model
@@ -60,6 +60,7 @@ static_log_likelihood <- function(
   seed = NULL,
   max_attempts = 1e7
 ) {
+  method <- check_choice(method, enumerations$estimator)
   likelihood <- static_settings(method, check_whole(particles), list(max_attempts = max_attempts))
   seed <- if (method %in% c("monte_carlo", "alive")) resolve_seed(seed) else 0
   value <- static_call("static_log_likelihood", model, count, theta, likelihood = likelihood, seed = seed)$value
@@ -89,5 +90,6 @@ sample_static <- function(model, count, theta, n = 1, sampler = "exact", sweeps 
     sweeps = check_whole(sweeps),
     seed = resolve_seed(seed)
   )
-  matrix(as.logical(found$agents), n, byrow = TRUE, dimnames = list(draw = NULL, agent = id_labels(model$ids)))
+  labels <- list(draw = NULL, agent = id_labels(model$ids))
+  matrix(as.logical(found$agents), ncol = length(model$ids), byrow = TRUE, dimnames = labels)
 }

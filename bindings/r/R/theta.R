@@ -4,9 +4,17 @@ parameter_roles <- function(names) sub("\\[.*\\]$", "", names)
 # "age" for `infection[age]`.
 parameter_terms <- function(names) sub("^[^[]*\\[(.*)\\]$", "\\1", names)
 
+# A parameter's name or role as the model spells it.
+model_spelling <- function(model, labels) {
+  known <- unique(c(model$parameters$name, parameter_roles(model$parameters$name)))
+  found <- known[match_names(labels, known)]
+  ifelse(is.na(found), labels, found)
+}
+
 # The positions of the parameters that a name stands for: one, or all those of a role.
 parameters_named <- function(model, label, name) {
   known <- model$parameters$name
+  label <- model_spelling(model, label)
   found <- if (label %in% known) match(label, known) else which(parameter_roles(known) == label)
   if (length(found) == 0) {
     abort(name, " names ", listed(label), ", but the model's parameters are ", listed(known))
@@ -21,12 +29,16 @@ partial_theta <- function(model, values, name) {
   if (length(values) == 0) {
     return(theta)
   }
+  if (is.array(values)) {
+    values <- plain_values(values)
+  }
   if (!(is.list(values) || is.numeric(values)) || !has_unique_names(values)) {
     abort(name, " must be a list or vector that names each value once; the model's parameters are ", listed(known))
   }
   for (label in names(values)) {
     places <- parameters_named(model, label, name)
-    given <- role_values(values[[label]], known[places], label, name)
+    given <- plain_values(without_percent(values[[label]]))
+    given <- role_values(given, known[places], model_spelling(model, label), name)
     again <- !is.na(given) & !is.na(theta[places])
     if (any(again)) {
       abort(name, " gives ", known[places][again][1], " twice")
@@ -41,11 +53,8 @@ role_values <- function(values, parameters, label, name) {
     abort(label, " in ", name, " is ", if (anyNA(values)) "NA" else shown(values), ", not numbers")
   }
   if (!is.null(names(values)) && !identical(parameters, label)) {
-    places <- ifelse(
-      names(values) %in% parameters,
-      match(names(values), parameters),
-      match(names(values), parameter_terms(parameters))
-    )
+    places <- (match_names(names(values), c(parameters, parameter_terms(parameters))) - 1) %% length(parameters) + 1
+    places[is.na(places) & name_keys(names(values)) == "intercept"] <- match("(Intercept)", parameter_terms(parameters))
     if (anyNA(places) || anyDuplicated(places)) {
       abort(
         label,

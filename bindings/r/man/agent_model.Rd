@@ -61,8 +61,8 @@ weeks that is fitted to Dates.}
 
 \item{step_size}{The length of a step as a share of that unit: 0.25 for four steps a day.}
 
-\item{id}{The column of \code{agents} that holds their ids. By default it is \code{id} if there is one. Otherwise ids are the
-row names if those are text, or else the row numbers.}
+\item{id}{The column of \code{agents} that holds their ids. By default it is \code{id}, in any case, if there is one.
+Otherwise ids are the row names if those are text, or else the row numbers.}
 }
 \value{
 A model, of class \code{epismc_model}.
@@ -81,8 +81,22 @@ where the pressure is by default the share of its contacts that are infectious. 
 their pressures, each times its coefficient.
 
 A formula makes a rate the logistic function of covariates times coefficients. For \code{infection} under exponential
-transmission it is the exponential function. Factors get contrasts as in \code{\link[=lm]{lm()}}.
+transmission it is the exponential function. Factors get contrasts as in \code{\link[=lm]{lm()}}, without their unused levels.
+Offsets, random effects such as \code{(1 | home)}, strata and penalised smooths are refused.
 }
+\section{Data from files}{
+
+Tibbles, data.tables, 64-bit integers, labelled columns from haven, units and durations are read as plain values, and
+each class's own marks of a missing value as \code{NA}. Every agent needs a value of each covariate, unless the formula
+itself uses \code{\link[=is.na]{is.na()}} or \code{\link[=addNA]{addNA()}}. Names of columns and parameters are found whatever their case and spaces. So are
+ids, which may also change between number and text: \code{7} finds \code{"007"}, and \code{"1e+05"} finds \code{100000}. An exact
+spelling always comes first.
+
+Input that is allowed but doubtful gives a warning of class \code{epismc_suspect_input}, which says what was assumed:
+labels that differ only by case or spaces, words among numbers, labelled codes used as a quantity, a variable that
+is not in \code{agents}, or a term that the others determine.
+}
+
 \examples{
 agents <- data.frame(age = seq(-1, 1, length.out = 60), sex = c("f", "m"), home = rep(1:20, 3))
 agent_model("sis", agents, infection = ~ age + sex)

@@ -17,12 +17,15 @@ contact_layer(
 \itemize{
 \item \code{NULL}: everyone meets everyone.
 \item A formula such as \code{~ household} or \code{~ school:class}: agents with the same value meet each other. An agent with
-\code{NA} is in no group.
-\item A data frame of edges. Its columns \code{from} and \code{to}, or else its only two, hold agents' ids. A column \code{weight}
-is used if there is one. An edge listed twice is one edge.
-\item A square matrix of weights, dense or from the Matrix package, in which rows infect columns. Its row and column
-names, if it has any, are agents' ids.
-\item An igraph graph. Its vertex names, if it has any, are agents' ids. The edge attribute \code{weight} is used.
+a blank or a missing value is in no group.
+\item A data frame of edges. Its columns \code{from} and \code{to}, or \code{source} and \code{target}, or else its only two, hold agents'
+ids. A column \code{weight} is used if there is one. The case and order of these columns do not matter. An edge listed
+twice is one edge. A matrix of two columns serves too, if it is not square or they are \code{from} and \code{to}.
+\item A matrix of weights in which rows infect columns, with zeros on its diagonal: dense, a \code{\link[=table]{table()}}, or any from the
+Matrix package. Its row and column names are agents' ids. Without names it is in the order of \code{agents}.
+\item An igraph graph. Its vertex names are agents' ids, as is an attribute \code{label} or \code{id} that holds only those.
+Otherwise it is in the order of \code{agents}. The edge attribute \code{weight} is used. Repeated edges are one edge, with
+a warning.
 \item With \code{start}, a list of the above: one for each period.
 }}
 

@@ -23,10 +23,12 @@ custom_model(
 \arguments{
 \item{dynamics}{A function \verb{(previous, theta, time)}. \code{previous} is a character vector of the agents' states one step
 before \code{time}, and \code{theta} a named vector of the model's own parameters. It returns a list, data frame or matrix
-with a named column for each state: every agent's probability of being in it at \code{time}. In a list, one number
-stands for all agents, and a state that is left out has probability 0. It must draw no random numbers.}
+with a named column for each state: every agent's probability of being in it at \code{time}, in the order of \code{agents}.
+In a list, one number stands for all agents, and a state that is left out has probability 0. It must draw no
+random numbers.}
 
-\item{initial}{A function \code{(theta)} that returns the same for the start.}
+\item{initial}{A function \code{(theta)} that returns the same for the start. Its vectors may also be named by id, in
+any order.}
 
 \item{agents}{A data frame with one row per agent, or the number of agents.}
 
@@ -54,8 +56,8 @@ have Dates. It must be given if the model itself names dates.}
 \item{time_unit}{The length of the model's unit of time, in days or in the data's own numbers: 7 for a model of
 weeks that is fitted to Dates.}
 
-\item{id}{The column of \code{agents} that holds their ids. By default it is \code{id} if there is one. Otherwise ids are the
-row names if those are text, or else the row numbers.}
+\item{id}{The column of \code{agents} that holds their ids. By default it is \code{id}, in any case, if there is one.
+Otherwise ids are the row names if those are text, or else the row numbers.}
 }
 \value{
 A model, of class \code{epismc_model}.

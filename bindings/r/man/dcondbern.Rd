@@ -10,7 +10,8 @@ dcondbern(x, prob, size, log = FALSE)
 rcondbern(n, prob, size, sweeps = NULL, seed = NULL)
 }
 \arguments{
-\item{x}{The outcomes, logical or 0 and 1: a vector with one per trial, or a matrix with a column per trial.}
+\item{x}{The outcomes, logical or 0 and 1: a vector with one per trial, or a matrix with a column per trial. If
+they have the same names as \code{prob}, they are matched by name.}
 
 \item{prob}{Each trial's probability of success.}
 

@@ -20,7 +20,7 @@ List a model's parameters
 \code{theta} is a list by role, such as \code{list(initial = -4, infection = c(-1, 2), recovery = -1, reporting = 0.8)}. The
 values of a role are in the order listed here, or are named, as in \code{infection = c(age = 2, "(Intercept)" = -1)}.
 It can also be a vector or list with the parameters' full names, as \code{\link[=coef]{coef()}} returns. \code{fixed}, \code{start} and \code{priors}
-name parameters in the same ways.
+name parameters in the same ways. Case and spaces in a name do not matter.
 }
 
 \examples{

@@ -39,8 +39,8 @@ sample_static(
 \item{family}{The law of a report, whose mean is the parameter \code{reporting} times the true count: \code{"binomial"},
 \code{"poisson"} or \code{"negative_binomial"}. The last has the variance \code{mean + mean^2 / dispersion}.}
 
-\item{id}{The column of \code{agents} that holds their ids. By default it is \code{id} if there is one. Otherwise ids are the
-row names if those are text, or else the row numbers.}
+\item{id}{The column of \code{agents} that holds their ids. By default it is \code{id}, in any case, if there is one.
+Otherwise ids are the row names if those are text, or else the row numbers.}
 
 \item{model}{A result of \code{static_model()}. For any other model, its law at the start is used.}
 

@@ -107,3 +107,47 @@ test_that("the force of infection follows the documented formula", {
   expect_equal(diag(law(2)), c(exp(-0.5 * (3 / 4 + 0.05)), 0.8, 0.9, 1))
   expect_equal(law(2.5)[1, "S"], exp(-0.5 * (0.1 * 3 / 4 + 0.05)))
 })
+
+test_that("parameters and choices are known whatever their case and spaces", {
+  model <- static_model(people, ~ age + sex)
+  expected <- first_law(model, initial = c(-1, 0.5, 2))
+  expect_equal(first_law(model, Initial = c(SexM = 2, " age" = 0.5, intercept = -1)), expected)
+  expect_equal(first_law(model, "initial[ Age ]" = 0.5, "initial " = c(sexm = 2, "(intercept)" = -1)), expected)
+  one_draw <- matrix(c(-1, 0.5, 2, 1), 1, dimnames = list(NULL, model_parameters(model)$name))
+  expect_equal(transition_probabilities(model, one_draw)[, "I"], expected)
+  expect_refusal(first_law(model, initial = 1:3, Reporting = 1), "gives reporting twice")
+  priors <- list("Initial[Age]" = prior_normal(0, 1), INITIAL = prior_flat())
+  expect_equal(chosen_priors(model, priors, logical(4))[["initial[age]"]], priors[[1]])
+  expect_refusal(chosen_priors(model, c(priors, list(initial = prior_flat())), logical(4)), "gives initial twice")
+  expect_equal(static_model(2, family = "Negative binomial")$family, "negative_binomial")
+  estimate <- function(method) static_log_likelihood(static_model(9, 0.5), 4, c(reporting = 0.9), method, seed = 7)
+  expect_equal(estimate("Monte_Carlo"), estimate("monte_carlo"))
+})
+
+test_that("known rates can be logical, or a column from any reader", {
+  for (values in list(people$age > 2, data.frame(p = c(0, 0, 1, 1)), c("0", "0", "1", "1.0"))) {
+    expect_equal(unname(first_law(static_model(people, values))), c(0, 0, 1, 1))
+  }
+  expect_refusal(static_model(people, c("0", "0", "n/a", "1")), "agent \"cy\", element 3 of `initial`")
+})
+
+test_that("a printed model shows each of its settings", {
+  model <- agent_model(
+    "sir",
+    people,
+    network = list(class = contact_layer(list(~ ifelse(age > 1, 1, NA), NULL), start = c(0, 14))),
+    external = TRUE,
+    reporting_multiplier = c(1, 0.5),
+    time_unit = 7,
+    step_size = 1 / 7
+  )
+  text <- gsub(" +", " ", paste(capture.output(model), collapse = " "))
+  parts <- c(
+    "external a force of infection", "prevalence, varying over time", "time unit 7 step 1", "ids ann, bo, cy, ...",
+    "1 group, and 1 agent in none, then 1 change from time 14", "times contact[class]"
+  )
+  for (part in parts) {
+    expect_match(text, part, fixed = TRUE)
+  }
+  expect_output(print(small_custom()), "infectious: I")
+})

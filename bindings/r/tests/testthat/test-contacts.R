@@ -73,7 +73,6 @@ test_that("a bad edge is named by its row", {
   )
   expect_refusal(risks(data.frame(day = 1, i = "a", j = "b")), "needs two columns of ids")
   expect_refusal(risks(cbind(edges, time = 1:3)), "column \"time\", which would be ignored")
-  expect_refusal(risks(cbind(edges, Weight = 1:3)), "column \"Weight\", which would be ignored")
   expect_refusal(risks(matrix(0, 3, 3)), "is for 3 agents, but there are 4")
   expect_refusal(risks(~ home + class), "one grouping")
   expect_refusal(risks(list(edges, edges)), "a different name for each")

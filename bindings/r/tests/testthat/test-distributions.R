@@ -28,3 +28,9 @@ test_that("the sum of binomials and the translated Poisson match their definitio
   expect_equal(dtranspois(0:20, 7.5, 2.2), dpois(0:20 - 5, 2.5))
   expect_follows(rtranspois(10000, 7.5, 2.2, seed = 1), 0:20, dpois(0:20 - 5, 2.5))
 })
+
+test_that("outcomes follow their names, and a count may carry rounding error", {
+  expect_equal(dcondbern(c(b = TRUE, a = FALSE), c(a = 0.2, b = 0.5), 1), 0.8)
+  expect_equal(dpoisbinom((0.1 + 0.2) * 10, prob), dpoisbinom(3, prob))
+  expect_equal(dcondbern(outcomes, prob, (0.1 + 0.2) * 10), dcondbern(outcomes, prob, 3))
+})

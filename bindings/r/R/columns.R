@@ -1,0 +1,103 @@
+# Plain values and numbers from the classes that readers and packages give to columns.
+
+# Spreadsheets also pad cells with spaces that do not break, and begin files with a byte order mark.
+trimmed <- function(text) trimws(enc2utf8(as.character(text)), whitespace = "[\\h\\v\ufeff]")
+
+is_text <- function(values) is.character(values) || is.factor(values)
+
+is_blank <- function(values) if (is_text(values)) trimmed(values) %in% c(NA, "") else is.na(values)
+
+# A column in one of R's own types, with NA wherever its class says that a value is missing. Names, factors, dates and
+# durations stay. Integers that a double would round become text.
+plain_values <- function(values) {
+  if (is.data.frame(values) && ncol(values) == 1) {
+    values <- values[[1]]
+  }
+  if (is.null(values) || !is.atomic(values)) {
+    return(values)
+  }
+  shape <- attributes(values)[intersect(c("dim", "dimnames", "names"), names(attributes(values)))]
+  values <- without_reader_class(values)
+  attributes(values)[names(shape)] <- shape
+  if (!is.null(dim(values)) && sum(dim(values) != 1) <= 1) {
+    labels <- dimnames(values)[[which.max(dim(values))]]
+    dim(values) <- NULL
+    names(values) <- labels
+  }
+  values
+}
+
+without_reader_class <- function(values) {
+  oldClass(values) <- setdiff(oldClass(values), "AsIs")
+  if (inherits(values, "integer64")) {
+    need_package("bit64", "to read 64-bit integers")
+    digits <- as.vector(bit64::as.character.integer64(values))
+    if (any(abs(as.double(digits)) >= 2^53, na.rm = TRUE)) digits else as.double(digits)
+  } else if (is.factor(values)) {
+    if (anyNA(levels(values))) factor(values, levels(values), exclude = NA) else values
+  } else if (inherits(values, c("Date", "POSIXct", "difftime"))) {
+    values
+  } else if (inherits(values, c("haven_labelled", "labelled", "units", "table"))) {
+    replace(as.vector(unclass(values)), is_declared_missing(values), NA)
+  } else {
+    values
+  }
+}
+
+# SPSS files keep codes such as 99 in the data, and list them in attributes.
+is_declared_missing <- function(values) {
+  codes <- as.vector(unclass(values))
+  range <- attr(values, "na_range")
+  in_range <- if (is.null(range)) FALSE else !is.na(codes) & codes >= range[1] & codes <= range[2]
+  in_range | codes %in% attr(values, "na_values")
+}
+
+# NA where the text is not a number in decimal notation.
+spelt_numbers <- function(text) {
+  text <- trimmed(text)
+  as.double(replace(text, !grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", text), NA))
+}
+
+# A column as plain doubles, with durations in days. One stray word makes a whole column text, so its row is named.
+as_numbers <- function(values, place, what) {
+  values <- plain_values(values)
+  if (is_text(values)) {
+    numbers <- spelt_numbers(values)
+    why <- "not a number: write it as in 1234.5, or as NA if it is missing"
+    refuse_any(is.na(numbers) & !trimmed(values) %in% c(NA, "", "NA"), values, place, what, why)
+    return(numbers)
+  }
+  if (inherits(values, "difftime")) {
+    return(as.double(values, units = "days"))
+  }
+  if (!is.null(values) && !is.atomic(values)) {
+    abort(place(1), ": ", what, " is of class ", class(values)[1], ", not a number")
+  }
+  if (!is.numeric(values) && !is.logical(values)) {
+    refuse_any(!is.na(values), values, place, what, paste("not a number but of class", class(values)[1]))
+  }
+  as.double(values)
+}
+
+# A covariate or a weight is in the units that it is printed in, even if it is a duration.
+printed_values <- function(values) {
+  if (inherits(values, "difftime")) as.vector(values) else plain_values(values)
+}
+
+# Half a percent is not a half.
+without_percent <- function(values) {
+  is_percent <- inherits(values, "units") && toString(unlist(attr(values, "units"))) %in% c("%", "percent")
+  if (is_percent) plain_values(values) / 100 else values
+}
+
+as_probabilities <- function(values, place, what = "the value") {
+  values <- as_numbers(without_percent(values), place, what)
+  refuse_any(is.na(values) | values < 0 | values > 1, values, place, what, "not a probability in [0, 1]")
+  values
+}
+
+as_non_negative <- function(values, place, what = "the value") {
+  values <- as_numbers(without_percent(values), place, what)
+  refuse_any(!is.finite(values) | values < 0, values, place, what, "not a finite number of at least 0")
+  values
+}

@@ -1,0 +1,82 @@
+# A rate of a model, from known numbers or from a formula.
+
+new_rate <- function(rate, role, population, check = as_probabilities) {
+  name <- paste0("`", role, "`")
+  if (inherits(rate, "formula")) {
+    design <- design_matrix(rate, name, population)
+    return(list(covariates = as.double(t(design)), names = enc2utf8(colnames(design)), label = deparse1(rate)))
+  }
+  rate <- plain_values(without_percent(rate))
+  if (!is_numbers(rate)) {
+    abort(name, " is ", shown(rate), ", not a formula such as ~ age, or numbers")
+  }
+  ids <- population$ids
+  if (length(rate) == 1) {
+    return(shared_rate(check(rate, element_of(name)), names(rate), name, ids))
+  }
+  elements <- unname(in_agent_order(stats::setNames(seq_along(rate), names(rate)), ids, name, population$table))
+  place <- with_agent(function(row) element_of(name)(elements[row]), ids)
+  list(values = check(rate[elements], place), label = "given per agent")
+}
+
+# A longer vector of text is a column, in which as_numbers() finds the word at fault.
+is_numbers <- function(values) is.numeric(values) || is.logical(values) || (is_text(values) && length(values) > 1)
+
+shared_rate <- function(value, label, name, ids) {
+  if (length(ids) > 1 && any(label %in% id_labels(ids))) {
+    warn_of_input(paste0(
+      name, " names only agent ", shown(label), ", but its one value holds for all. Give one for each, or unname() it."
+    ))
+  }
+  list(values = rep(value, length(ids)), label = format(value, digits = 4))
+}
+
+# The covariates of a rate, by agent and coefficient.
+design_matrix <- function(formula, name, population) {
+  frame <- formula_frame(formula, name, population, "covariate")
+  for (variable in names(frame)) {
+    frame[[variable]] <- covariate_values(frame[[variable]], variable, name)
+  }
+  design <- tryCatch(
+    stats::model.matrix(attr(frame, "terms"), frame),
+    error = function(error) abort(name, " gives no design matrix: ", conditionMessage(error))
+  )
+  if (ncol(design) == 0) {
+    abort(name, " has no terms: use ~ 1 for one rate shared by all agents")
+  }
+  place <- with_agent(row_of("`agents`"), population$ids)
+  for (column in seq_len(ncol(design))) {
+    refuse_any(!is.finite(design[, column]), unname(design[, column]), place, colnames(design)[column], needed_by(name))
+  }
+  warn_of_aliases(design, name)
+  design
+}
+
+covariate_values <- function(values, variable, name) {
+  if (!is.factor(values) && is.null(dim(values))) {
+    values <- plain_values(values)
+  }
+  if (is_text(values) && length(unique(values[!is.na(values)])) == 1) {
+    level <- shown(values[!is.na(values)][1])
+    abort(name, " uses ", variable, ", which is ", level, " for every agent, so has no effect to estimate: drop it")
+  }
+  values
+}
+
+# The model is still valid, as priors or `fixed` can settle what the data cannot.
+warn_of_aliases <- function(design, name) {
+  # Else a covariate that varies little beside its size, such as a time stamp, would pass for the intercept.
+  if (colnames(design)[1] == "(Intercept)") {
+    design[, -1] <- sweep(design[, -1, drop = FALSE], 2, design[1, -1])
+  }
+  parts <- qr(design)
+  aliased <- parts$pivot[seq_len(ncol(design)) > parts$rank]
+  if (length(aliased) > 0) {
+    column <- design[, aliased[1]]
+    fault <- if (all(column == column[1])) "is the same for every agent" else "follows from the terms before it"
+    warn_of_input(paste0(
+      "In ", name, ", ", colnames(design)[aliased[1]], " ", fault, ", so no data can determine its coefficient",
+      if (length(aliased) > 1) sprintf(" (and %d more like it)", length(aliased) - 1), ". Drop the term, or fix it."
+    ))
+  }
+}
