@@ -4,32 +4,65 @@ new_observations <- function(model, counts, tests, earlier = NULL, allow_empty =
   check_model(model)
   known <- length(earlier$counts)
   clock <- if (known > 0) earlier$clock else model$clock
-  reports <- report_rows(counts, clock, known)
-  tests <- test_rows(tests, model$ids)
-  if (length(reports$time) + length(tests$time) == 0 && !allow_empty) {
-    abort("there are no data: `counts` and `tests` are both empty")
+  offset <- if (known > 0) (known - 1) * clock$step + clock$unit else 0
+  reports <- series_rows(counts, "count", "`counts`", clock, offset)
+  reports$values <- as_counts(reports$values, reports$place)
+  results <- test_rows(tests, model$ids)
+  if (!allow_empty) {
+    check_has_data(reports$values, if (is.null(earlier)) length(results$time) else NROW(tests), is.null(earlier))
   }
-  clock <- started_clock(clock, reports$time, tests$time)
-  steps <- later_steps(clock, reports$time, reports$place, known)
-  refuse_repeats(steps, reports$time, "`counts`", "time")
-  tests$time <- later_steps(clock, tests$time, row_of("`tests`"), known)
-  tests <- lapply(tests, `[`, order(tests$time))
-  added <- max(-1, steps, tests$time) + 1 - known
-  if (model$kind == "static" && known + added > 1) {
+  data <- by_step(data_clock(clock, reports, results), reports, results, earlier)
+  if (model$kind == "static" && length(data$counts) > 1) {
     abort("a static model has one time point, but the data have more")
   }
+  if (known == 0 || !is_suspect(model, earlier)) {
+    warn_of_data(new_problem(model, data = data))
+  }
+  data
+}
+
+# A day without a count or a result is no reason to stop a running filter, but all the data should hold one.
+check_has_data <- function(counts, tests, is_all) {
+  if (tests == 0 && length(counts) == 0) {
+    abort("there are no data: `counts` is empty, and `tests` holds no result")
+  }
+  if (tests == 0 && is_all && all(is.na(counts))) {
+    warn_of_input("every count is NA and there are no tests, so the data say nothing")
+  }
+}
+
+is_suspect <- function(model, data) {
+  inherits(tryCatch(warn_of_data(new_problem(model, data = data)), epismc_suspect_input = identity), "warning")
+}
+
+data_clock <- function(clock, reports, tests) {
+  if (is.null(clock$start) && isTRUE(reports$is_dated_by_names)) {
+    # Numbers go on counting from the first element, as they do for any vector.
+    clock$takes_numbers <- TRUE
+  }
+  started_clock(clock, reports$time, tests$time)
+}
+
+by_step <- function(clock, reports, tests, earlier) {
+  known <- length(earlier$counts)
+  steps <- check_later(series_steps(clock, reports, "`counts`"), clock, reports$place, known)
+  place <- function(index) row_of("`tests`")(tests$row[index])
+  tests$time <- check_later(to_steps(clock, tests$time, place), clock, place, known)
+  tests <- lapply(tests, `[`, order(tests$time))
+  added <- max(known - 1, steps, tests$time) + 1 - known
+  # Rows of an earlier table would mislead.
+  earlier$tests$row <- rep(NA_integer_, length(earlier$tests$time))
   list(
     clock = clock,
-    counts = replace(c(earlier$counts, rep(NA_integer_, added)), steps + 1, reports$count),
+    counts = replace(c(earlier$counts, rep(NA_integer_, added)), steps + 1, reports$values),
     due = replace(c(earlier$due, logical(added)), steps + 1, TRUE),
     tests = if (known > 0) Map(c, earlier$tests, tests) else tests
   )
 }
 
-later_steps <- function(clock, times, place, known) {
-  steps <- to_steps(clock, times, place)
+check_later <- function(steps, clock, place, known) {
   why <- paste("but the filter has data up to", time_labels(to_times(clock, known - 1)))
-  refuse_any(steps < known, times, place, "the time", why)
+  refuse_any(steps < known, shown_times(to_times(clock, steps)), place, "the time", why)
   steps
 }
 
@@ -42,50 +75,31 @@ first_steps <- function(data, steps) {
 }
 
 as_counts <- function(counts, place) {
-  counts <- as_numbers(counts, place, "the count")
+  counts <- round_if_near(as_numbers(counts, place, "the count"))
   bad <- is.nan(counts) | (!is.na(counts) & !is_whole(counts, 0, 1e9))
   refuse_any(bad, counts, place, "the count", "not a whole number from 0 to 1e9, or NA")
   as.integer(counts)
 }
 
-report_rows <- function(counts, clock, known) {
-  if (is.data.frame(counts)) {
-    place <- row_of("`counts`")
-    times <- as_times(required_column(counts, c("time", "date"), "`counts`"), place)
-    return(list(time = times, count = as_counts(required_column(counts, "count", "`counts`"), place), place = place))
-  }
-  # A table() leaves out the times with no cases, so its positions are not times.
-  if (is.list(counts) || is.table(counts) || NCOL(counts) > 1) {
-    abort("`counts` is ", shown(counts), ", not a vector or a data frame with the columns `time` and `count`")
-  }
-  place <- element_of("`counts`")
-  offset <- if (known > 0) (known - 1) * clock$step + clock$unit else 0
-  list(time = regular_times(clock, length(counts)) + offset, count = as_counts(counts, place), place = place)
+# Tests by their positions in the data.
+test_labels <- function(tests, index, ids) {
+  rows <- tests$row[index] %||% NA
+  paste0(
+    ifelse(tests$positive[index] == 1, "the positive", "the negative"),
+    " test of agent ",
+    id_labels(ids[tests$agent[index] + 1]),
+    ifelse(is.na(rows), "", sprintf(" in row %d of `tests`", rows))
+  )
 }
 
-test_rows <- function(tests, ids) {
-  if (is.null(tests)) {
-    return(list(
-      time = integer(),
-      agent = integer(),
-      positive = integer(),
-      sensitivity = double(),
-      specificity = double()
-    ))
-  }
-  if (!is.data.frame(tests)) {
-    abort("`tests` is ", shown(tests), ", not a data frame")
-  }
-  place <- row_of("`tests`")
-  column <- function(...) required_column(tests, c(...), "`tests`")
-  positive <- column("positive")
-  readable <- (is.logical(positive) || is.numeric(positive)) & positive %in% c(0, 1)
-  refuse_any(!readable, positive, place, "`positive`", "not TRUE or FALSE")
-  list(
-    time = as_times(column("time", "date"), place),
-    agent = match_agents(column("id"), ids, place) - 1L,
-    positive = as.integer(positive),
-    sensitivity = as_probabilities(column("sensitivity"), place, "the sensitivity"),
-    specificity = as_probabilities(column("specificity"), place, "the specificity")
-  )
+# The data at one step. A test that can err rules nothing out, so it is left out.
+suspect_data <- function(data, step, ids) {
+  tests <- data$tests
+  sure <- which(tests$time == step & (tests$sensitivity %in% 0:1 | tests$specificity %in% 0:1))
+  count <- data$counts[step + 1]
+  toString(c(
+    if (!is.na(count)) paste("the count", count),
+    if (length(sure) > 0) test_labels(tests, utils::head(sure, 5), ids),
+    if (length(sure) > 5) counted(length(sure) - 5, "more test")
+  ))
 }

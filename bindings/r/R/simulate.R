@@ -2,7 +2,7 @@
 #'
 #' @param object A model.
 #' @param nsim The number of epidemics.
-#' @param times The report times, numbers or Dates. The epidemic runs from the model's start to the last of them.
+#' @param times The report times, numbers or dates. The epidemic runs from the model's start to the last of them.
 #' @param ... Not used.
 #' @inheritParams particle_filter
 #' @return A data frame with a row per epidemic and report time: `sim`, `time`, the reported `count`, the true `total`
@@ -20,7 +20,10 @@ simulate.epismc_model <- function(object, nsim = 1, seed = NULL, theta, times = 
   if (object$kind == "static") {
     times <- times %||% 0
   }
-  plan <- new_schedule(object, times)
+  simulate_plan(object, theta, new_schedule(object, times), nsim, seed)
+}
+
+simulate_plan <- function(object, theta, plan, nsim, seed) {
   found <- schedule_call("simulate", object, theta, plan, runs = check_whole(nsim), seed = resolve_seed(seed))
   rows <- rep(plan$due, nsim)
   epidemics <- data.frame(
@@ -45,8 +48,13 @@ new_schedule <- function(model, times) {
   times <- as_times(times, place)
   clock <- started_clock(model$clock, times)
   steps <- to_steps(clock, times, place)
-  refuse_any(duplicated(steps), times, place, "the time", "which came before")
-  list(clock = clock, times = to_times(clock, sort(steps)), due = 0:max(steps) %in% steps)
+  refuse_any(duplicated(steps), shown_times(times), place, "the time", "which came before")
+  due <- 0:max(steps) %in% steps
+  # A short first window is what was asked for, unless it comes from a start that the user never chose.
+  is_guessed <- is.null(model$clock$start) && is_date(times)
+  planned <- list(clock = clock, due = due, counts = ifelse(due & is_guessed, 0L, NA_integer_))
+  warn_of_data(new_problem(model, data = planned))
+  list(clock = clock, times = to_times(clock, sort(steps)), due = due)
 }
 
 schedule_call <- function(task, model, theta, plan, ...) {
@@ -69,9 +77,9 @@ schedule_call <- function(task, model, theta, plan, ...) {
 #' log_density(model, c(1, 2), c(reporting = 0.9), states)
 #' transition_probabilities(model, c(reporting = 0.9), previous = c("I", "S", "R"))
 #' @export
-log_density <- function(model, counts, theta, trajectory, tests = NULL) {
+log_density <- function(model, counts = NULL, theta = NULL, trajectory, tests = NULL) {
   data <- new_observations(model, counts, tests)
-  problem <- new_problem(model, full_theta(model, theta), data)
+  problem <- problem_at(model, theta, data)
   call_library("log_density", problem, trajectory = trajectory_codes(trajectory, model, data))$value
 }
 
@@ -84,14 +92,8 @@ transition_probabilities <- function(model, theta, previous = NULL, time = NULL)
     abort("give `previous` for every time but the model's start")
   }
   codes <- if (step > 0) state_codes(model, in_agent_order(previous, model$ids, "`previous`"), "`previous`")
-  problem <- new_problem(model, full_theta(model, theta))
+  problem <- problem_at(model, theta)
   law_matrix(call_library("transition_probabilities", problem, time = step, previous = codes)$probabilities, model)
 }
 
-one_step <- function(clock, time) {
-  if (length(time) != 1) {
-    abort("`time` is ", shown(time), ", not one time")
-  }
-  place <- function(index) "`time`"
-  to_steps(clock, as_times(time, place), place)
-}
+one_step <- function(clock, time) to_steps(clock, one_time(time, "`time`"), function(index) "`time`")

@@ -55,6 +55,18 @@ expect_refusal <- function(code, message) {
   testthat::expect_match(conditionMessage(error), message, fixed = TRUE)
 }
 
+# The value of `code`, which must give this one warning about its input.
+expect_suspect <- function(code, message) {
+  said <- character()
+  value <- withCallingHandlers(code, epismc_suspect_input = function(warning) {
+    said <<- c(said, conditionMessage(warning))
+    invokeRestart("muffleWarning")
+  })
+  testthat::expect_length(said, 1)
+  testthat::expect_match(said, message, fixed = TRUE)
+  value
+}
+
 expect_within <- function(found, expected, error) testthat::expect_lte(max(abs(found - expected) - error), 0)
 
 # Within four standard errors, which must be small enough to show a bias.
