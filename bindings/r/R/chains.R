@@ -12,6 +12,7 @@
 #' @param chains The number of chains.
 #' @param warmup The iterations of warm-up, which are not kept.
 #' @param priors A list of [priors], named by parameter or by role. Parameters without one get the default.
+#'   Without counts, the reporting rate and dispersion are sampled only if they have a prior here.
 #' @param fixed Values of parameters that are not to be estimated, named as in [model_parameters()].
 #' @param start Values to start from, named likewise. If it has every free parameter, the run starts exactly there.
 #'   Otherwise it first searches for a good starting point.
@@ -41,7 +42,7 @@
 #' @export
 pmmh <- function(
   model,
-  counts,
+  counts = NULL,
   iterations = 20000,
   chains = 4,
   warmup = min(iterations, 10000),
@@ -68,7 +69,7 @@ pmmh <- function(
 #' @export
 gibbs <- function(
   model,
-  counts,
+  counts = NULL,
   iterations = 20000,
   chains = 4,
   warmup = min(iterations, 10000),
@@ -91,8 +92,8 @@ gibbs <- function(
 # From the arguments that pmmh() and gibbs() share.
 new_fit <- function(given, sampler) {
   model <- given$model
-  data <- new_observations(model, get("counts", given), given$tests)
-  origin <- starting_point(model, given$start, given$fixed)
+  data <- new_observations(model, given$counts, given$tests)
+  origin <- starting_point(model, data, given$start, given$fixed, model_spelling(model, names(given$priors)))
   if (!is.null(given$log_prior)) {
     check_class(given$log_prior, "function", "function()", "log_prior")
   }
@@ -118,6 +119,7 @@ new_fit <- function(given, sampler) {
       data = data,
       theta = origin$theta,
       is_fixed = origin$is_fixed,
+      unset = origin$unset,
       priors = priors,
       log_prior = given$log_prior,
       settings = settings,
@@ -143,49 +145,52 @@ session <- new.env(parent = emptyenv())
 run_chains <- function(fit, iterations, threads) {
   check_whole(threads)
   fit[c("draws", "log_likelihoods", "summary", "chains", "warnings")] <- NULL
-  if (uses_workers()) {
-    jobs <- lapply(split_fit(fit), function(share) list(fit = share, iterations = iterations, threads = threads))
-    fit$parts <- on_workers(jobs, run_part, user_functions(fit$model, fit$log_prior))
-  } else {
-    fit$parts <- list(run_part(list(fit = fit, iterations = iterations, threads = threads)))
-  }
-  fit <- with_results(fit)
+  job <- function(share) list(fit = share, iterations = iterations, threads = threads)
+  parts <- NULL
+  keep <- function(results) parts <<- lapply(results, function(found) list(saved = found$saved))
+  on.exit(session$interrupted <- stopped_fit(fit, parts))
+  withCallingHandlers(interrupt = function(condition) message("\nStopped. interrupted_fit() has the draws so far."), {
+    if (uses_workers()) {
+      keep(on_workers(lapply(split_fit(fit), job), run_part, user_functions(fit$model, fit$log_prior), keep))
+    } else {
+      results <- new.env(parent = emptyenv())
+      tryCatch(run_part(job(fit), results = results), finally = keep(list(results)))
+    }
+    fit <- with_results(replace(fit, "parts", list(parts)))
+  })
+  on.exit()
   for (text in fit$warnings) {
     warn(text, class = "epismc_convergence")
   }
   fit
 }
 
-# One fit for each worker's share: a single chain, or a part that has run before.
+# A run that saved nothing is where it began, and never leaves an older run's chains in its place.
+stopped_fit <- function(fit, parts) {
+  if (length(parts) > 0 && all(lengths(lapply(parts, `[[`, "saved")) > 0)) {
+    fit$parts <- parts
+  }
+  if (!is.null(fit$parts)) fit
+}
+
+# One fit for each worker's share of the chains, or of the parts that have run before.
 split_fit <- function(fit) {
   if (!is.null(fit$parts)) {
-    return(lapply(fit$parts, function(part) replace(fit, "parts", list(list(part)))))
+    return(lapply(worker_shares(length(fit$parts)), function(share) replace(fit, "parts", list(fit$parts[share]))))
   }
-  lapply(seq_len(fit$settings$chains), function(chain) {
-    fit$settings[c("chains", "first_chain")] <- list(1, chain - 1)
+  lapply(worker_shares(fit$settings$chains), function(share) {
+    fit$settings[c("chains", "first_chain")] <- list(length(share), share[1] - 1)
     fit
   })
 }
 
-run_part <- function(job) {
-  results <- new.env(parent = emptyenv())
-  on.exit(
-    if (!is.null(results$saved)) {
-      session$interrupted <- replace(job$fit, "parts", list(list(list(saved = results$saved))))
-    }
-  )
-  withCallingHandlers(
-    fit_call("run_chains", job$fit, iterations = job$iterations, threads = job$threads, results = results),
-    interrupt = function(condition) message("\nStopped. interrupted_fit() has the draws so far.")
-  )
-  on.exit()
-  list(saved = results$saved)
-}
+run_part <- function(job, ...) fit_call("run_chains", job$fit, iterations = job$iterations, threads = job$threads, ...)
 
 #' Run chains for longer
 #'
 #' `continue_chains()` gives the same draws as a run that never stopped. `interrupted_fit()` gives the chains of the
-#' last run in this process that was stopped by Ctrl-C or by an error, as far as they came.
+#' last run in this process that was stopped by Ctrl-C or by an error, as far as they came. Under a
+#' `future::plan()`, the workers on this machine are stopped too, and their draws are kept.
 #'
 #' @param fit A result of [pmmh()], [gibbs()] or `interrupted_fit()`.
 #' @param iterations The iterations to add to each chain.
@@ -204,7 +209,8 @@ continue_chains <- function(fit, iterations, threads = 1) {
 #' @rdname continue_chains
 #' @export
 interrupted_fit <- function() {
-  with_results(session$interrupted %||% abort("no run of pmmh() or gibbs() has been interrupted in this process"))
+  none <- "no run of pmmh() or gibbs() has been interrupted in this process, or the last failed before it had chains"
+  with_results(session$interrupted %||% abort(none))
 }
 
 with_results <- function(fit) {
@@ -221,9 +227,7 @@ with_results <- function(fit) {
     columns <- mget(c("mean", "sd", "mean_error", "lower", "median", "upper", "rhat", "ess_bulk", "ess_tail"), found)
     fit$summary <- data.frame(parameter = names(fit$theta), columns)[!fit$is_fixed, ]
     rownames(fit$summary) <- NULL
-    text <- rawToChar(found$warnings)
-    Encoding(text) <- "UTF-8"
-    fit$warnings <- strsplit(text, "\n")[[1]]
+    fit$warnings <- sentences(found$warnings)
   }
   fit
 }

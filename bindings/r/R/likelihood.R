@@ -43,7 +43,7 @@ static_settings <- function(method, samples, tuning) {
 #' @export
 likelihood_grid <- function(
   model,
-  counts,
+  counts = NULL,
   theta = NULL,
   grid,
   particles = 128,
@@ -58,26 +58,38 @@ likelihood_grid <- function(
   theta <- partial_theta(model, theta, "`theta`")
   points <- matrix(theta, length(theta), nrow(varied), dimnames = list(names(theta), NULL))
   points[names(varied), ] <- t(varied)
+  first <- needed_parameters(model, stats::setNames(points[, 1], names(theta))[!is.na(points[, 1])], data)$theta
+  points <- filled_theta(points, first)
   batch <- list(
     model = model,
     data = data,
-    theta = full_theta(model, points[!is.na(points[, 1]), 1, drop = FALSE][, 1]),
+    theta = first,
     likelihood = likelihood_settings(model, method, if (!missing(particles) || method != "exact") particles, list(...)),
     threads = check_whole(threads),
     seed = resolve_seed(seed)
   )
   job <- function(columns) c(batch, list(points = as.vector(points[, columns]), first_point = columns[1] - 1))
-  columns <- seq_len(ncol(points))
   varied$log_likelihood <- if (uses_workers()) {
-    shares <- split(columns, ceiling(columns * min(future::nbrOfWorkers(), 1000) / length(columns)))
-    unlist(on_workers(lapply(unname(shares), job), run_batch, user_functions(model)))
+    found <- on_workers(lapply(worker_shares(ncol(points)), job), run_batch, user_functions(model))
+    unlist(lapply(found, `[[`, "values"))
   } else {
-    run_batch(job(columns))
+    run_batch(job(seq_len(ncol(points))))$values
+  }
+  if (all(varied$log_likelihood == -Inf)) {
+    warn_of_empty_grid(batch)
   }
   structure(varied, class = c("epismc_grid", "data.frame"))
 }
 
-run_batch <- function(job) {
+# A grid has no diagnostics, so a filter at its first point says why.
+warn_of_empty_grid <- function(batch) {
+  filter <- new_filter(batch$model, batch$data, batch$theta, "auto", 128, batch$seed, 1, FALSE, list())
+  found <- suppressWarnings(advance_filter(filter, longest_series), classes = "epismc_warning")
+  why <- if (found$log_likelihood == -Inf) explain_zero(found$diagnostics) else "only for want of particles"
+  warn("the likelihood is zero at every point of the grid, and at the first ", why, class = "epismc_zero_likelihood")
+}
+
+run_batch <- function(job, ...) {
   call_library(
     "log_likelihoods",
     new_problem(job$model, job$theta, job$data),
@@ -85,8 +97,9 @@ run_batch <- function(job) {
     points = job$points,
     first_point = job$first_point,
     seed = job$seed,
-    threads = job$threads
-  )$values
+    threads = job$threads,
+    ...
+  )
 }
 
 grid_points <- function(model, grid) {
@@ -140,7 +153,7 @@ grid_values <- function(values, domain, label, is_table) {
 #' @export
 maximum_likelihood <- function(
   model,
-  counts,
+  counts = NULL,
   start = NULL,
   fixed = NULL,
   particles = NULL,
@@ -152,7 +165,7 @@ maximum_likelihood <- function(
   ...
 ) {
   data <- new_observations(model, counts, tests)
-  origin <- starting_point(model, start, fixed)
+  origin <- starting_point(model, data, start, fixed)
   likelihood <- likelihood_settings(model, method, particles, list(...))
   seed <- resolve_seed(seed)
   found <- call_library(
@@ -180,6 +193,7 @@ maximum_likelihood <- function(
       data = data,
       theta = stats::setNames(found$theta, labels),
       is_fixed = origin$is_fixed,
+      unset = origin$unset,
       likelihood = likelihood,
       seed = seed,
       standard_errors = stats::setNames(found$standard_errors, labels)[free],
@@ -192,18 +206,26 @@ maximum_likelihood <- function(
   )
 }
 
-starting_point <- function(model, start, fixed) {
+# A parameter that no datum touches is held, unless the user `wants` it.
+starting_point <- function(model, data, start, fixed, wants = NULL) {
   fixed <- partial_theta(model, fixed, "`fixed`")
   if (!anyNA(fixed)) {
     abort("`fixed` holds every parameter, so nothing is left to estimate")
   }
+  free <- names(fixed)[is.na(fixed)]
+  unset <- setdiff(intersect(idle_parameters(model, data), free), wants)
+  if (setequal(unset, free)) {
+    warn_of_input(paste("there are no counts, so the data say nothing about", listed(free), "and all else is fixed"))
+    unset <- NULL
+  }
+  fixed[unset] <- neutral_theta(model$parameters)[unset]
   given <- filled_theta(fixed, partial_theta(model, start, "`start`"))
   theta <- filled_theta(given, neutral_theta(model$parameters))
-  list(theta = theta, is_fixed = unname(!is.na(fixed)), search = anyNA(given))
+  list(theta = theta, is_fixed = unname(!is.na(fixed)), unset = if (length(unset) > 0) unset, search = anyNA(given))
 }
 
 #' @export
-coef.epismc_maximum <- function(object, ...) object$theta
+coef.epismc_maximum <- function(object, ...) object$theta[is_set(object)]
 
 #' @export
 vcov.epismc_maximum <- function(object, ...) object$covariance
@@ -226,7 +248,8 @@ as.data.frame.epismc_maximum <- function(x, ...) {
 summary.epismc_maximum <- function(object, ...) as.data.frame(object)
 
 describe_fixed <- function(x) {
-  if (any(x$is_fixed)) toString(paste(names(x$theta), "=", signif(x$theta, 4))[x$is_fixed])
+  given <- x$is_fixed & is_set(x)
+  if (any(given)) toString(paste(names(x$theta), "=", signif(x$theta, 4))[given])
 }
 
 #' @export

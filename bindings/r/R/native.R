@@ -42,17 +42,18 @@ to_code <- function(value, enumeration) match(value, enumerations[[enumeration]]
 from_code <- function(code, enumeration) enumerations[[enumeration]][code + 1]
 check_option <- function(value, name) check_choice(value, enumerations[[name]], name)
 
-# Runs one task of the C shim. Its results are stored in an environment, which is returned.
-call_library <- function(task, problem = list(), ..., results = new.env(parent = emptyenv())) {
+# Runs one task of the C shim. Its results are stored in an environment, which is returned. `progress` replaces
+# the progress bar.
+call_library <- function(task, problem = list(), ..., results = new.env(parent = emptyenv()), progress = NULL) {
   bar <- progress_bar()
   on.exit(bar$close())
   fail <- function(status, message) {
     abort(
-      in_users_terms(message, problem$model$ids, problem$clock),
+      in_users_terms(message, problem$model$ids, problem$clock, problem$tests),
       class = paste0("epismc_", from_code(status, "status"))
     )
   }
-  arguments <- c(list(...), problem, list(fail = fail, progress = bar$update))
+  arguments <- c(list(...), problem, list(fail = fail, progress = progress %||% bar$update))
   .Call(native_run_task, task, arguments, results) # nolint: object_usage_linter. useDynLib() defines it.
   results
 }
@@ -87,14 +88,19 @@ replace_numbers <- function(text, pattern, replacement) {
   text
 }
 
-# The library counts agents, times, chains and points from 0.
-in_users_terms <- function(text, ids, clock) {
+# The library counts agents, times, tests, chains and points from 0.
+in_users_terms <- function(text, ids, clock, tests = NULL) {
   text <- replace_numbers(text, "\\b(chain|point) \\K[0-9]+\\b", function(index) id_labels(index + 1))
   if (!is.null(ids)) {
     text <- replace_numbers(text, "\\bagent \\K[0-9]+\\b", function(agent) id_labels(ids[agent + 1]))
   }
   if (!is.null(clock)) {
     text <- replace_numbers(text, "\\btime \\K[0-9]+\\b", function(step) time_labels(to_times(clock, step)))
+  }
+  if (!is.null(tests)) {
+    found <- gregexpr("\\btests\\[[0-9]+\\]", text)
+    label <- function(named) test_labels(tests, as.numeric(gsub("[^0-9]", "", named)) + 1, ids)[seq_along(named)]
+    regmatches(text, found) <- lapply(regmatches(text, found), label)
   }
   text
 }
