@@ -32,6 +32,7 @@ simulate_counts <- function(model, theta, times, seed = NULL) {
 #' @export
 deterministic_shares <- function(model, theta, times) {
   plan <- new_schedule(check_model(model), times)
+  theta <- needed_parameters(model, theta)$theta
   data.frame(
     time = plan$times,
     state_columns(schedule_call("deterministic_shares", model, theta, plan)$shares, model, plan)

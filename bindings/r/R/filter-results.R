@@ -8,7 +8,7 @@
 #'   and the particles' effective number, `ess`.
 #' * `summary()`: how far to trust the run. A list of the `log_likelihood`; an estimate of its `variance` from this one
 #'   run; the `twist` that guided the particles and how its `fit` went; `lowest_ess` and `lowest_ess_time`; the number
-#'   of `resamplings`; and `zero_time` and `zero_reason`, which are `NA` unless the likelihood is zero.
+#'   of `resamplings`; and `zero_time`, `zero_reason` and `zero_data`, which are `NA` unless the likelihood is zero.
 #' * `coef()`: the parameters that it ran at.
 #' * `weights()`, `particle_states()`: the particles' weights, and their states by particle and agent, at the last step.
 #' * `filtering_probabilities()`: a matrix by agent and state, at the last step done and given the data up to then.
@@ -32,12 +32,12 @@ data_done <- function(filter) first_steps(filter$data, length(filter$increments)
 #' @rdname filter_results
 #' @export
 logLik.epismc_filter <- function(object, ...) {
-  new_log_likelihood(object$log_likelihood, length(object$theta), data_done(object))
+  new_log_likelihood(object$log_likelihood, sum(is_set(object)), data_done(object))
 }
 
 #' @rdname filter_results
 #' @export
-coef.epismc_filter <- function(object, ...) object$theta
+coef.epismc_filter <- function(object, ...) object$theta[is_set(object)]
 
 #' @rdname filter_results
 #' @export
@@ -81,7 +81,8 @@ describe_data <- function(data) {
   }
   tests <- length(data$tests$time)
   span <- time_labels(range(observation_times(data)))
-  amounts <- c(counted(sum(!is.na(data$counts)), "count"), if (tests > 0) counted(tests, "test"))
+  counts <- sum(!is.na(data$counts))
+  amounts <- c(if (counts > 0 || tests == 0) counted(counts, "count"), if (tests > 0) counted(tests, "test"))
   paste0(paste(amounts, collapse = " and "), ", over the times ", span[1], " to ", span[2])
 }
 
@@ -95,7 +96,7 @@ print.epismc_filter <- function(x, ...) {
       done = if (done < length(x$data$counts)) paste(done, "of", counted(length(x$data$counts), "step")),
       method = paste0(from_code(x$settings$method, "method"), ", with ", counted(x$settings$particles, "particle")),
       `log-likelihood` = estimate_text(x$log_likelihood, sqrt(x$diagnostics$variance)),
-      zero = if (x$log_likelihood == -Inf) zero_explanation(x$diagnostics$zero_time, x$diagnostics$zero_reason)
+      zero = if (x$log_likelihood == -Inf) explain_zero(x$diagnostics)
     )
   )
   invisible(x)
@@ -110,7 +111,7 @@ print.epismc_filter_summary <- function(x, ...) {
       twist = gsub("_", " ", paste0(x$twist, if (x$fit != "not_fitted") paste0(" (", x$fit, ")"))),
       `lowest ESS` = sprintf("%.1f, at time %s", x$lowest_ess, time_labels(x$lowest_ess_time)),
       resamplings = format(x$resamplings),
-      zero = if (!is.na(x$zero_reason)) zero_explanation(x$zero_time, x$zero_reason)
+      zero = if (!is.na(x$zero_reason)) explain_zero(x)
     )
   )
   invisible(x)

@@ -4,10 +4,11 @@
 #' reports, and needs few particles.
 #'
 #' @param model A model from [agent_model()], [custom_model()] or [static_model()].
-#' @param counts The reported counts. Either a data frame with the columns `time` (or `date`) and `count`, with numbers
-#'   or Dates as times and rows in any order, or a vector with one count per unit of time from the model's start.
+#' @param counts The reported counts. Either a data frame with the columns `time` (or `date`) and `count`, with numbers,
+#'   dates, date-times or their text as times and rows in any order, or a vector with one count per unit of time from
+#'   the model's start. A vector that is named by times, a table and a zoo series bring their own times.
 #'   Times may have gaps. `NA` is a report whose value is unknown: under incidence its cases are lost, whereas the cases
-#'   in a gap go to the next report. It may be `NULL` if there are `tests`.
+#'   in a gap go to the next report. With `tests` it may be left out, and no reporting rate is then needed.
 #' @param theta The parameter values, as a list by role or a named vector: see [model_parameters()].
 #' @param particles The number of particles. [choose_particles()] finds one for a given precision.
 #' @param method One of:
@@ -20,7 +21,8 @@
 #'     These two are biased.
 #' @param seed A whole number. By default one is drawn from R's generator, so that [set.seed()] governs the run.
 #' @param tests Tests of whether single agents are infectious: a data frame with the columns `time` (or `date`), `id`,
-#'   `positive`, `sensitivity` and `specificity`.
+#'   `positive`, `sensitivity` and `specificity`. A result is logical, 1 or 0, or a word such as `"negative"`. A row
+#'   whose result is `NA` is no test.
 #' @param threads The number of threads. It does not change the result. R functions always run on one.
 #' @param keep_history Whether to keep the particles' past, which [sample_trajectories()] needs.
 #' @param bif A result of [bif()], for the methods `"auto"`, `"controlled"` and `"approximate_controlled"`.
@@ -44,8 +46,8 @@
 #' @export
 particle_filter <- function(
   model,
-  counts,
-  theta,
+  counts = NULL,
+  theta = NULL,
   particles = 128,
   method = "auto",
   seed = NULL,
@@ -73,9 +75,9 @@ new_filter <- function(model, data, theta, method, particles, seed, threads, kee
   settings <- filter_settings(method, check_whole(particles), tuning)
   settings$threads <- check_whole(threads)
   settings$keep_history <- check_flag(keep_history)
-  theta <- full_theta(model, theta)
+  parameters <- needed_parameters(model, theta, data)
   settings$seed <- resolve_seed(seed)
-  structure(list(model = model, data = data, theta = theta, settings = settings), class = "epismc_filter")
+  structure(c(list(model = model, data = data), parameters, list(settings = settings)), class = "epismc_filter")
 }
 
 filter_settings <- function(method, particles, tuning) {
@@ -124,25 +126,30 @@ advance_filter <- function(filter, steps) {
     lowest_ess_time = to_times(clock, found$lowest_ess_time),
     resamplings = found$resamplings,
     zero_time = to_times(clock, if (is_zero) found$zero_time else NA),
-    zero_reason = if (is_zero) from_code(found$zero_reason, "zero") else NA_character_
+    zero_reason = if (is_zero) from_code(found$zero_reason, "zero") else NA_character_,
+    zero_data = if (is_zero) suspect_data(filter$data, found$zero_time, filter$model$ids) else NA_character_
   )
   if (is_zero && !was_zero) {
-    warn_zero(filter$diagnostics$zero_time, filter$diagnostics$zero_reason)
+    warn_zero(filter$diagnostics$zero_time, filter$diagnostics$zero_reason, filter$diagnostics$zero_data)
   }
   filter
 }
 
-zero_explanation <- function(time, reason) {
+zero_explanation <- function(time, reason, suspects) {
   why <- switch(
     reason,
     impossible = "the data are impossible under the model at these parameters",
     particles_ran_out = "no particle could explain the data; more particles or another method may"
   )
-  paste0("at time ", time_labels(time), ": ", why)
+  paste0("at time ", time_labels(time), ": ", why, if (isTRUE(nzchar(suspects))) paste0(" (see ", suspects, ")"))
 }
 
-warn_zero <- function(time, reason) {
-  warn("the likelihood is zero ", zero_explanation(time, reason), class = "epismc_zero_likelihood")
+explain_zero <- function(diagnostics) {
+  zero_explanation(diagnostics$zero_time, diagnostics$zero_reason, diagnostics$zero_data)
+}
+
+warn_zero <- function(time, reason, suspects = NULL) {
+  warn("the likelihood is zero ", zero_explanation(time, reason, suspects), class = "epismc_zero_likelihood")
 }
 
 #' Run a filter step by step, or as reports arrive
@@ -172,7 +179,7 @@ warn_zero <- function(time, reason) {
 filter_start <- function(
   model,
   counts = NULL,
-  theta,
+  theta = NULL,
   particles = 128,
   method = if (is.null(counts)) "auxiliary" else "auto",
   seed = NULL,
@@ -196,6 +203,10 @@ filter_step <- function(filter, steps = 1) {
 filter_observe <- function(filter, counts = NULL, tests = NULL) {
   check_class(filter, "epismc_filter", "particle_filter() or filter_start()")
   filter$data <- new_observations(filter$model, counts, tests, earlier = filter$data)
+  lacking <- setdiff(filter$unset, idle_parameters(filter$model, filter$data))
+  if (length(lacking) > 0) {
+    abort("counts need ", listed(lacking), ", but this filter was started without it in `theta`")
+  }
   advance_filter(filter, longest_series)
 }
 
@@ -213,8 +224,8 @@ filter_observe <- function(filter, counts = NULL, tests = NULL) {
 #' @export
 choose_particles <- function(
   model,
-  counts,
-  theta,
+  counts = NULL,
+  theta = NULL,
   target_variance = 1,
   method = "auto",
   seed = NULL,
@@ -227,57 +238,11 @@ choose_particles <- function(
     abort("choose_particles() takes no `bif`")
   }
   settings <- c(filter_settings(method, NULL, list(...)), threads = check_whole(threads), seed = resolve_seed(seed))
-  problem <- new_problem(model, full_theta(model, theta), data)
+  problem <- problem_at(model, theta, data)
   call_library(
     "choose_particles",
     problem,
     settings = settings,
     target_variance = check_positive(target_variance)
   )$particles
-}
-
-#' Condition one step of your own simulator on a report
-#'
-#' For a simulator that keeps its own loop. Each agent is counted independently with its probability, and `count` is
-#' reported. This gives the probability of that report, and a draw of who was counted given it.
-#'
-#' @param probabilities Each agent's probability of being counted in this step.
-#' @param count The report.
-#' @param reporting The reporting rate.
-#' @param dispersion The dispersion, for the negative binomial.
-#' @param carried The number counted in earlier steps that the report also covers.
-#' @inheritParams agent_model
-#' @inheritParams particle_filter
-#' @return A list of the `log_likelihood`, and `agents`, a logical vector.
-#' @examples
-#' condition_on_report(c(0.1, 0.5, 0.9, 0.3), count = 2, reporting = 0.8, seed = 1)
-#' @export
-condition_on_report <- function(
-  probabilities,
-  count,
-  reporting,
-  family = "binomial",
-  dispersion = NULL,
-  carried = 0,
-  seed = NULL
-) {
-  family <- check_option(family, "family")
-  if ((family == "negative_binomial") == is.null(dispersion)) {
-    abort("give `dispersion` for the negative binomial, and only then")
-  }
-  found <- call_library(
-    "condition",
-    probabilities = as_probabilities(probabilities, element_of("`probabilities`")),
-    count = check_whole(count, 0),
-    carried = check_whole(carried, 0),
-    observe = 0L,
-    family = to_code(family, "family"),
-    reporting = check_number(reporting),
-    dispersion = check_number(dispersion %||% 0, "dispersion"),
-    seed = resolve_seed(seed)
-  )
-  if (found$log_likelihood == -Inf) {
-    warn("the likelihood is zero: these agents cannot give a report of ", count, class = "epismc_zero_likelihood")
-  }
-  list(log_likelihood = found$log_likelihood, agents = stats::setNames(as.logical(found$agents), names(probabilities)))
 }

@@ -60,7 +60,9 @@ three_digits <- function(values) vapply(values, format, "", digits = 3)
 
 #' @rdname fit_results
 #' @export
-coef.epismc_fit <- function(object, ...) replace(object$theta, !object$is_fixed, summary(object)$median)
+coef.epismc_fit <- function(object, ...) {
+  replace(object$theta, !object$is_fixed, summary(object)$median)[is_set(object)]
+}
 
 #' @rdname fit_results
 #' @export
@@ -90,6 +92,24 @@ as.data.frame.epismc_fit <- function(x, ...) {
 
 #' @rawNamespace S3method(posterior::as_draws, epismc_fit, fit_as_draws)
 fit_as_draws <- function(x, ...) posterior::as_draws_array(check_has_draws(x)$draws)
+
+# posterior reads what is in brackets as indices, split at commas, so it is given positions and the terms are put back.
+# The parameters of a custom model are the user's own, whose brackets may well be indices.
+#' @rawNamespace S3method(posterior::as_draws_rvars, epismc_fit, fit_as_draws_rvars)
+fit_as_draws_rvars <- function(x, ...) {
+  draws <- check_has_draws(x)$draws
+  labels <- dimnames(draws)$variable
+  has_term <- x$model$kind != "custom" & parameter_roles(labels) != labels
+  terms <- split(parameter_terms(labels[has_term]), parameter_roles(labels[has_term]))
+  for (role in names(terms)) {
+    dimnames(draws)$variable[parameter_roles(labels) == role] <- sprintf("%s[%d]", role, seq_along(terms[[role]]))
+  }
+  rvars <- posterior::as_draws_rvars(posterior::as_draws_array(draws), ...)
+  for (role in names(terms)) {
+    dimnames(rvars[[role]]) <- unname(terms[role])
+  }
+  rvars
+}
 
 #' @rawNamespace S3method(coda::as.mcmc.list, epismc_fit, fit_as_mcmc_list)
 fit_as_mcmc_list <- function(x, ...) {

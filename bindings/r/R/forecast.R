@@ -7,6 +7,7 @@
 #' @param object A fit from [pmmh()] or [gibbs()], a result of [particle_filter()] or [maximum_likelihood()], or a
 #'   model.
 #' @param horizon How far past the data to go, in days or in the data's own numbers. With 0 there is only the fit.
+#'   It can also be a date to go up to.
 #' @param every The time between future reports. By default it is that between the last two.
 #' @param samples The number of sampled epidemics.
 #' @param probs The probabilities of the quantiles. The plot shades between the outermost, the next, and so on.
@@ -14,6 +15,8 @@
 #'   a row per series and time, with `future`, `mean` and the quantiles. `$paths` holds a matrix per series, by time and
 #'   sample. The series are `reported`, a fresh report; `total`, the true count that a report is about; `new_cases` in
 #'   each step; and the number of agents in each state. Under incidence the first two exist only at report times.
+#'   Without a reporting rate, as after a fit to tests alone, there is no `reported`, nor under incidence a `total`.
+#'   `summary()` gives the reports, or where there are none to give, a true count and its `series`.
 #' @examples
 #' model <- agent_model("sir", 200, initial = 0.02, infection = 0.5, recovery = 0.15)
 #' counts <- data.frame(time = as.Date("2024-03-01") + 0:9, count = c(3, 4, 7, 8, 13, 15, 22, 27, 33, 41))
@@ -42,17 +45,22 @@ predict.epismc_fit <- function(
   probs <- check_probs(probs)
   states <- stats::setNames(match(model$state_order, model$states) - 1L, model$state_order)
   series <- c(reported = -1L, total = -2L, new_cases = -3L, states)
+  if (is.null(source$unset)) {
+    warn_of_schedule(model, data, schedule)
+  } else {
+    series <- series[!names(series) %in% c("reported", if (model$observe == "incidence") "total")]
+  }
   found <- source_call(
     "forecast",
     source,
-    schedule = as.raw(schedule),
+    schedule = as.raw(schedule$due),
     samples = check_whole(samples),
     series = series,
     probabilities = probs,
     threads = check_whole(threads),
     seed = resolve_seed(seed)
   )
-  due <- c(data$due, schedule)
+  due <- c(data$due, schedule$due)
   times <- to_times(data$clock, seq_along(due) - 1)
   table <- data.frame(
     series = rep(names(series), each = length(due)),
@@ -81,6 +89,7 @@ predict.epismc_fit <- function(
       probs = probs,
       data = data,
       observe = model$observe,
+      unset = source$unset,
       title = model_title(model)
     )
   )
@@ -99,9 +108,7 @@ predict.epismc_maximum <- predict.epismc_fit
 predict.epismc_model <- predict.epismc_fit
 
 steps_in <- function(span, clock, lowest, name) {
-  if (inherits(span, "difftime")) {
-    span <- as.double(span, units = "days")
-  }
+  span <- in_days(span)
   steps <- check_number(span, name) / clock$step
   if (!is_whole(round(steps, 6), lowest, longest_series)) {
     abort(sprintf("`%s` is %s, not from %d to 1e6 whole steps of %s", name, shown(span), lowest, shown(clock$step)))
@@ -109,7 +116,19 @@ steps_in <- function(span, clock, lowest, name) {
   round(steps)
 }
 
-# Whether each future step is a report time.
+horizon_steps <- function(horizon, data) {
+  if (!is.character(horizon) && !inherits(horizon, c("Date", "POSIXt"))) {
+    return(steps_in(horizon, data$clock, 0, "horizon"))
+  }
+  place <- function(index) "`horizon`"
+  step <- to_steps(data$clock, one_time(horizon, "`horizon`"), place)
+  end <- length(data$due) - 1
+  why <- paste("before the end of the data,", time_labels(to_times(data$clock, end)))
+  refuse_any(step < end, horizon, place, "the time", why)
+  step - end
+}
+
+# Whether each future step is `due` a report, and the steps from the last report to the `first` of those.
 future_schedule <- function(data, horizon, every) {
   reports <- which(data$due)
   last <- max(1, reports)
@@ -118,78 +137,68 @@ future_schedule <- function(data, horizon, every) {
   } else {
     max(1, diff(utils::tail(c(1, reports), 2)))
   }
-  (length(data$due) + seq_len(steps_in(horizon, data$clock, 0, "horizon")) - last) %% spacing == 0
+  since <- length(data$due) - last
+  list(
+    due = (since + seq_len(horizon_steps(horizon, data))) %% spacing == 0,
+    spacing = spacing,
+    last = last - 1,
+    first = last - 1 + spacing * (since %/% spacing + 1)
+  )
+}
+
+warn_of_schedule <- function(model, data, schedule) {
+  if (model$observe != "incidence" || length(schedule$due) == 0) {
+    return()
+  }
+  times <- time_labels(to_times(data$clock, c(schedule$last, schedule$first)))
+  if (!any(schedule$due)) {
+    needed <- shown((schedule$first + 1 - length(data$due)) * data$clock$step)
+    fix <- paste0("give a `horizon` of at least ", needed, ", or a shorter `every`")
+    warn_of_input(paste0("no report is forecast, as the next is at time ", times[2], ": ", fix))
+  } else if (schedule$first - schedule$last > schedule$spacing) {
+    fix <- "add counts of NA at the report times between, or use the series `new_cases`"
+    warn_of_input(paste0("the report at time ", times[2], " covers all cases since time ", times[1], ": ", fix))
+  }
 }
 
 #' @export
 as.data.frame.epismc_forecast <- function(x, ...) x$table
 
+# The rows that a forecast is about: those to come, if it has any.
+rows_of_interest <- function(forecast) forecast$table[forecast$table$future | !any(forecast$table$future), ]
+
+main_series <- function(forecast) intersect(c("reported", "total", "new_cases"), rows_of_interest(forecast)$series)[1]
+
 #' @export
 summary.epismc_forecast <- function(object, ...) {
-  table <- object$table[object$table$series == "reported", ]
-  table <- table[table$future | !any(table$future), !names(table) %in% c("series", "future")]
+  series <- main_series(object)
+  table <- rows_of_interest(object)
+  table <- table[table$series == series, !names(table) %in% c(if (series == "reported") "series", "future")]
   rownames(table) <- NULL
   table
 }
 
 #' @export
 print.epismc_forecast <- function(x, ...) {
+  series <- main_series(x)
   print_fields(
     paste(if (any(x$table$future)) "Forecast from the" else "Fitted curve of the", x$title),
     c(
       data = describe_data(x$data),
-      samples = format(ncol(x$paths$reported)),
-      series = toString(names(x$paths))
+      samples = format(ncol(x$paths$new_cases)),
+      series = toString(names(x$paths)),
+      reports = if (!is.null(x$unset)) {
+        paste("none, as the data had no counts: to forecast them,", unset_advice(x$unset))
+      } else if (series != "reported") {
+        "none is due in this time"
+      }
     )
   )
   table <- summary(x)
-  cat("\nReported counts:\n")
-  print(utils::head(table, 10), digits = 3, row.names = FALSE)
+  cat("\n", if (series == "reported") "Reported counts" else series_label(series, x$observe), ":\n", sep = "")
+  print(utils::head(table[names(table) != "series"], 10), digits = 3, row.names = FALSE)
   if (nrow(table) > 10) {
     cat("... and ", counted(nrow(table) - 10, "more time"), ": see as.data.frame()\n", sep = "")
   }
   invisible(x)
 }
-
-#' Simulate new epidemics from a result
-#'
-#' Each epidemic starts afresh and ignores the data, which makes these a check of the model. For a fit, each has its own
-#' draw of the parameters. To go on from the data, use [predict()][predict.epismc_fit].
-#'
-#' @param object A result of [pmmh()], [gibbs()], [particle_filter()] or [maximum_likelihood()].
-#' @param times The report times. By default they are those of the data.
-#' @inheritParams simulate.epismc_model
-#' @return As for [a model][simulate.epismc_model].
-#' @examples
-#' model <- agent_model("sis", 5, initial = 0.3, infection = 0.6, recovery = 0.3)
-#' fit <- pmmh(model, c(1, 2, 2, 3), iterations = 2000, method = "exact", seed = 1)
-#' simulate(fit, nsim = 2, seed = 1)
-#' @export
-simulate.epismc_fit <- function(object, nsim = 1, seed = NULL, times = NULL, ...) {
-  check_no_dots(...)
-  model <- object$model
-  model$clock <- object$data$clock
-  times <- times %||% observation_times(object$data)[object$data$due | !any(object$data$due)]
-  if (!inherits(object, "epismc_fit")) {
-    return(simulate(model, nsim, seed, object$theta, times))
-  }
-  draws <- matrix(check_has_draws(object)$draws, ncol = sum(!object$is_fixed))
-  uniforms <- matrix(call_library("uniform", draws = 2 * check_whole(nsim), seed = resolve_seed(seed))$values, 2)
-  epidemics <- lapply(seq_len(nsim), function(sim) {
-    theta <- replace(object$theta, !object$is_fixed, draws[1 + floor(uniforms[1, sim] * nrow(draws)), ])
-    replace(simulate(model, 1, floor(uniforms[2, sim] * 2^53), theta, times), "sim", sim)
-  })
-  states <- lapply(epidemics, attr, "trajectories")
-  structure(
-    do.call(rbind, epidemics),
-    trajectories = array(unlist(states), c(dim(states[[1]])[1:2], nsim), dimnames(states[[1]]))
-  )
-}
-
-#' @rdname simulate.epismc_fit
-#' @export
-simulate.epismc_filter <- simulate.epismc_fit
-
-#' @rdname simulate.epismc_fit
-#' @export
-simulate.epismc_maximum <- simulate.epismc_fit

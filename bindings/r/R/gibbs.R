@@ -24,8 +24,8 @@
 #' @export
 gibbs_states <- function(
   model,
-  counts,
-  theta,
+  counts = NULL,
+  theta = NULL,
   trajectories = 100,
   warmup = 200,
   thin = 10,
@@ -36,7 +36,7 @@ gibbs_states <- function(
   data <- new_observations(model, counts, tests)
   found <- call_library(
     "gibbs_states",
-    new_problem(model, full_theta(model, theta), data),
+    problem_at(model, theta, data),
     updates = check_updates(updates),
     draws = check_whole(trajectories),
     warmup = check_whole(warmup, 0),
@@ -48,11 +48,11 @@ gibbs_states <- function(
 
 #' @rdname gibbs_states
 #' @export
-find_trajectory <- function(model, counts, theta, seed = NULL, tests = NULL) {
+find_trajectory <- function(model, counts = NULL, theta = NULL, seed = NULL, tests = NULL) {
   data <- new_observations(model, counts, tests)
   found <- call_library(
     "find_trajectory",
-    new_problem(model, full_theta(model, theta), data),
+    problem_at(model, theta, data),
     seed = resolve_seed(seed)
   )
   trajectory_matrix(found$trajectory, model, data$clock, length(data$counts))
@@ -60,11 +60,19 @@ find_trajectory <- function(model, counts, theta, seed = NULL, tests = NULL) {
 
 #' @rdname gibbs_states
 #' @export
-gibbs_sweep <- function(model, counts, theta, trajectory, updates = gibbs_updates(), seed = NULL, tests = NULL) {
+gibbs_sweep <- function(
+  model,
+  counts = NULL,
+  theta = NULL,
+  trajectory,
+  updates = gibbs_updates(),
+  seed = NULL,
+  tests = NULL
+) {
   data <- new_observations(model, counts, tests)
   found <- call_library(
     "gibbs_sweep",
-    new_problem(model, full_theta(model, theta), data),
+    problem_at(model, theta, data),
     trajectory = trajectory_codes(trajectory, model, data),
     updates = check_updates(updates),
     seed = resolve_seed(seed)

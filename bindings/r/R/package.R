@@ -19,7 +19,7 @@
 #'
 #' @section Conditions:
 #' Errors have the class `epismc_error`. Warnings have the class `epismc_warning`, and one of `epismc_zero_likelihood`,
-#' `epismc_convergence` and `epismc_low_ess`.
+#' `epismc_convergence`, `epismc_low_ess` and `epismc_suspect_input`.
 #'
 #' @references Nianqiao Ju, Jeremy Heng and Pierre E. Jacob (2021). Sequential Monte Carlo algorithms for agent-based
 #'   models of disease transmission. arXiv:2101.12156.

@@ -108,7 +108,8 @@ plot_traces <- function(fit, ...) {
 #' Shades between the quantiles, draws the median (or without it the mean), and adds the data as points.
 #'
 #' @param x A result of [predict()][predict.epismc_fit].
-#' @param series `"reported"`, `"total"`, `"new_cases"`, or the name of a state.
+#' @param series `"reported"`, `"total"`, `"new_cases"`, or the name of a state. By default it is the first of these
+#'   that the forecast has.
 #' @param legend Where to put the legend, as in [graphics::legend()]; `"auto"` for the emptier top corner; or `NULL`.
 #' @param ... Graphical parameters, such as `main` or `ylim`.
 #' @return `x`, invisibly.
@@ -118,7 +119,8 @@ plot_traces <- function(fit, ...) {
 #' plot(ahead)
 #' plot(ahead, "R")
 #' @export
-plot.epismc_forecast <- function(x, series = "reported", legend = "auto", ...) {
+plot.epismc_forecast <- function(x, series = NULL, legend = "auto", ...) {
+  series <- series %||% intersect(c("reported", "total", "new_cases"), x$table$series)[1]
   if (length(series) != 1 || !series %in% names(x$paths)) {
     abort("`series` is ", shown(series), ", not one of ", listed(names(x$paths)))
   }
@@ -147,7 +149,7 @@ plot.epismc_forecast <- function(x, series = "reported", legend = "auto", ...) {
     legend <- emptier_corner(quantiles[, ncol(quantiles)], top)
   }
   if (!is.null(legend)) {
-    forecast_legend(legend, x$probs, bands, !is.null(counts))
+    forecast_legend(legend, x$probs, bands, !all(is.na(counts)))
   }
   invisible(x)
 }

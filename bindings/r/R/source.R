@@ -3,12 +3,10 @@
 new_source <- function(x, counts, theta, tests, settings = list(), needs_data = TRUE) {
   if (inherits(x, "epismc_model")) {
     tuning <- settings[!names(settings) %in% c("method", "particles")]
-    return(list(
-      model = x,
-      data = new_observations(x, counts, tests, allow_empty = !needs_data),
-      theta = full_theta(x, theta),
-      likelihood = likelihood_settings(x, settings[["method"]] %||% "auto", settings[["particles"]], tuning)
-    ))
+    data <- new_observations(x, counts, tests, allow_empty = !needs_data)
+    parameters <- needed_parameters(x, theta, data)
+    likelihood <- likelihood_settings(x, settings[["method"]] %||% "auto", settings[["particles"]], tuning)
+    return(c(list(model = x, data = data, likelihood = likelihood), parameters))
   }
   makers <- "pmmh(), gibbs(), particle_filter(), maximum_likelihood() or agent_model()"
   check_class(x, c("epismc_fit", "epismc_filter", "epismc_maximum"), makers)
@@ -27,8 +25,7 @@ new_source <- function(x, counts, theta, tests, settings = list(), needs_data = 
 
 filter_source <- function(filter) {
   if (filter$log_likelihood == -Inf) {
-    why <- zero_explanation(filter$diagnostics$zero_time, filter$diagnostics$zero_reason)
-    abort("this filter has no fit, as its likelihood is zero ", why)
+    abort("this filter has no fit, as its likelihood is zero ", explain_zero(filter$diagnostics))
   }
   data <- data_done(filter)
   likelihood <- c(kind = to_code("filter", "likelihood"), filter$settings)
@@ -36,7 +33,7 @@ filter_source <- function(filter) {
   if (!identical(data, filter$data) && !is.null(likelihood$bif)) {
     likelihood[c("bif", "method")] <- list(NULL, to_code("auto", "method"))
   }
-  list(model = filter$model, data = data, theta = filter$theta, likelihood = likelihood)
+  list(model = filter$model, data = data, theta = filter$theta, unset = filter$unset, likelihood = likelihood)
 }
 
 source_call <- function(task, source, ...) {

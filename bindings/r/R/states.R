@@ -80,11 +80,11 @@ new_states <- function(found, model, data, ...) {
 
 #' @rdname smooth_states
 #' @export
-forward_backward <- function(model, counts, theta, trajectories = 0, seed = NULL, tests = NULL) {
+forward_backward <- function(model, counts = NULL, theta = NULL, trajectories = 0, seed = NULL, tests = NULL) {
   data <- new_observations(model, counts, tests)
   found <- call_library(
     "forward_backward",
-    new_problem(model, full_theta(model, theta), data),
+    problem_at(model, theta, data),
     trajectories = check_whole(trajectories, 0),
     seed = if (trajectories > 0) resolve_seed(seed)
   )
@@ -93,18 +93,18 @@ forward_backward <- function(model, counts, theta, trajectories = 0, seed = NULL
 
 #' @rdname smooth_states
 #' @export
-exact_log_likelihood <- function(model, counts, theta, tests = NULL) {
+exact_log_likelihood <- function(model, counts = NULL, theta = NULL, tests = NULL) {
   exact_value("exact_log_likelihood", model, counts, theta, tests)
 }
 
 exact_value <- function(task, model, counts, theta, tests = NULL) {
   data <- new_observations(model, counts, tests)
-  theta <- full_theta(model, theta)
+  theta <- needed_parameters(model, theta, data)$theta
   up_to <- function(steps) call_library(task, new_problem(model, theta, first_steps(data, steps)))$value
   value <- up_to(length(data$counts))
   if (value == -Inf) {
-    time <- to_times(data$clock, first_true(function(steps) up_to(steps) == -Inf, length(data$counts)) - 1)
-    warn_zero(time, "impossible")
+    step <- first_true(function(steps) up_to(steps) == -Inf, length(data$counts)) - 1
+    warn_zero(to_times(data$clock, step), "impossible", suspect_data(data, step, model$ids))
   }
   value
 }

@@ -6,8 +6,8 @@
 \usage{
 choose_particles(
   model,
-  counts,
-  theta,
+  counts = NULL,
+  theta = NULL,
   target_variance = 1,
   method = "auto",
   seed = NULL,
@@ -19,10 +19,11 @@ choose_particles(
 \arguments{
 \item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
 
-\item{counts}{The reported counts. Either a data frame with the columns \code{time} (or \code{date}) and \code{count}, with numbers
-or Dates as times and rows in any order, or a vector with one count per unit of time from the model's start.
+\item{counts}{The reported counts. Either a data frame with the columns \code{time} (or \code{date}) and \code{count}, with numbers,
+dates, date-times or their text as times and rows in any order, or a vector with one count per unit of time from
+the model's start. A vector that is named by times, a table and a zoo series bring their own times.
 Times may have gaps. \code{NA} is a report whose value is unknown: under incidence its cases are lost, whereas the cases
-in a gap go to the next report. It may be \code{NULL} if there are \code{tests}.}
+in a gap go to the next report. With \code{tests} it may be left out, and no reporting rate is then needed.}
 
 \item{theta}{The parameter values, as a list by role or a named vector: see \code{\link[=model_parameters]{model_parameters()}}.}
 
@@ -42,7 +43,8 @@ These two are biased.
 \item{seed}{A whole number. By default one is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} governs the run.}
 
 \item{tests}{Tests of whether single agents are infectious: a data frame with the columns \code{time} (or \code{date}), \code{id},
-\code{positive}, \code{sensitivity} and \code{specificity}.}
+\code{positive}, \code{sensitivity} and \code{specificity}. A result is logical, 1 or 0, or a word such as \code{"negative"}. A row
+whose result is \code{NA} is no test.}
 
 \item{threads}{The number of threads. It does not change the result. R functions always run on one.}
 

@@ -21,7 +21,8 @@ A fit: see \link[=fit_results]{its methods}.
 }
 \description{
 \code{continue_chains()} gives the same draws as a run that never stopped. \code{interrupted_fit()} gives the chains of the
-last run in this process that was stopped by Ctrl-C or by an error, as far as they came.
+last run in this process that was stopped by Ctrl-C or by an error, as far as they came. Under a
+\code{future::plan()}, the workers on this machine are stopped too, and their draws are kept.
 }
 \examples{
 model <- agent_model("sis", 5, initial = 0.3, infection = 0.6, recovery = 0.3)

@@ -32,7 +32,7 @@ current \code{future::plan()}, where epismc must be installed.
 \section{Conditions}{
 
 Errors have the class \code{epismc_error}. Warnings have the class \code{epismc_warning}, and one of \code{epismc_zero_likelihood},
-\code{epismc_convergence} and \code{epismc_low_ess}.
+\code{epismc_convergence}, \code{epismc_low_ess} and \code{epismc_suspect_input}.
 }
 
 \references{

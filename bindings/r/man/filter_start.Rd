@@ -9,7 +9,7 @@
 filter_start(
   model,
   counts = NULL,
-  theta,
+  theta = NULL,
   particles = 128,
   method = if (is.null(counts)) "auxiliary" else "auto",
   seed = NULL,
@@ -38,7 +38,8 @@ they must be later than all the filter's data, and a vector goes on from the las
 \item{seed}{A whole number. By default one is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} governs the run.}
 
 \item{tests}{Tests of whether single agents are infectious: a data frame with the columns \code{time} (or \code{date}), \code{id},
-\code{positive}, \code{sensitivity} and \code{specificity}.}
+\code{positive}, \code{sensitivity} and \code{specificity}. A result is logical, 1 or 0, or a word such as \code{"negative"}. A row
+whose result is \code{NA} is no test.}
 
 \item{threads}{The number of threads. It does not change the result. R functions always run on one.}
 

@@ -4,12 +4,13 @@
 \alias{plot.epismc_forecast}
 \title{Plot a fitted curve or forecast}
 \usage{
-\method{plot}{epismc_forecast}(x, series = "reported", legend = "auto", ...)
+\method{plot}{epismc_forecast}(x, series = NULL, legend = "auto", ...)
 }
 \arguments{
 \item{x}{A result of \link[=predict.epismc_fit]{predict()}.}
 
-\item{series}{\code{"reported"}, \code{"total"}, \code{"new_cases"}, or the name of a state.}
+\item{series}{\code{"reported"}, \code{"total"}, \code{"new_cases"}, or the name of a state. By default it is the first of these
+that the forecast has.}
 
 \item{legend}{Where to put the legend, as in \code{\link[graphics:legend]{graphics::legend()}}; \code{"auto"} for the emptier top corner; or \code{NULL}.}
 

@@ -7,7 +7,7 @@
 \usage{
 pmmh(
   model,
-  counts,
+  counts = NULL,
   iterations = 20000,
   chains = 4,
   warmup = min(iterations, 10000),
@@ -28,7 +28,7 @@ pmmh(
 
 gibbs(
   model,
-  counts,
+  counts = NULL,
   iterations = 20000,
   chains = 4,
   warmup = min(iterations, 10000),
@@ -48,10 +48,11 @@ gibbs(
 \arguments{
 \item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
 
-\item{counts}{The reported counts. Either a data frame with the columns \code{time} (or \code{date}) and \code{count}, with numbers
-or Dates as times and rows in any order, or a vector with one count per unit of time from the model's start.
+\item{counts}{The reported counts. Either a data frame with the columns \code{time} (or \code{date}) and \code{count}, with numbers,
+dates, date-times or their text as times and rows in any order, or a vector with one count per unit of time from
+the model's start. A vector that is named by times, a table and a zoo series bring their own times.
 Times may have gaps. \code{NA} is a report whose value is unknown: under incidence its cases are lost, whereas the cases
-in a gap go to the next report. It may be \code{NULL} if there are \code{tests}.}
+in a gap go to the next report. With \code{tests} it may be left out, and no reporting rate is then needed.}
 
 \item{iterations}{The iterations of each chain after warm-up.}
 
@@ -59,7 +60,8 @@ in a gap go to the next report. It may be \code{NULL} if there are \code{tests}.
 
 \item{warmup}{The iterations of warm-up, which are not kept.}
 
-\item{priors}{A list of \link{priors}, named by parameter or by role. Parameters without one get the default.}
+\item{priors}{A list of \link{priors}, named by parameter or by role. Parameters without one get the default.
+Without counts, the reporting rate and dispersion are sampled only if they have a prior here.}
 
 \item{fixed}{Values of parameters that are not to be estimated, named as in \code{\link[=model_parameters]{model_parameters()}}.}
 
@@ -74,7 +76,8 @@ of \code{\link[=static_log_likelihood]{static_log_likelihood()}}.}
 \item{seed}{A whole number. By default one is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} governs the run.}
 
 \item{tests}{Tests of whether single agents are infectious: a data frame with the columns \code{time} (or \code{date}), \code{id},
-\code{positive}, \code{sensitivity} and \code{specificity}.}
+\code{positive}, \code{sensitivity} and \code{specificity}. A result is logical, 1 or 0, or a word such as \code{"negative"}. A row
+whose result is \code{NA} is no test.}
 
 \item{threads}{The number of threads. It does not change the result. R functions always run on one.}
 

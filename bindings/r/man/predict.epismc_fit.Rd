@@ -67,7 +67,8 @@
 \item{object}{A fit from \code{\link[=pmmh]{pmmh()}} or \code{\link[=gibbs]{gibbs()}}, a result of \code{\link[=particle_filter]{particle_filter()}} or \code{\link[=maximum_likelihood]{maximum_likelihood()}}, or a
 model.}
 
-\item{horizon}{How far past the data to go, in days or in the data's own numbers. With 0 there is only the fit.}
+\item{horizon}{How far past the data to go, in days or in the data's own numbers. With 0 there is only the fit.
+It can also be a date to go up to.}
 
 \item{every}{The time between future reports. By default it is that between the last two.}
 
@@ -88,6 +89,8 @@ A forecast, of class \code{epismc_forecast}, which can be \link[=plot.epismc_for
 a row per series and time, with \code{future}, \code{mean} and the quantiles. \verb{$paths} holds a matrix per series, by time and
 sample. The series are \code{reported}, a fresh report; \code{total}, the true count that a report is about; \code{new_cases} in
 each step; and the number of agents in each state. Under incidence the first two exist only at report times.
+Without a reporting rate, as after a fit to tests alone, there is no \code{reported}, nor under incidence a \code{total}.
+\code{summary()} gives the reports, or where there are none to give, a true count and its \code{series}.
 }
 \description{
 Samples the epidemic given the data, and then runs each sample forward. For a fit, this is over the posterior of the

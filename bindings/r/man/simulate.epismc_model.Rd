@@ -15,7 +15,7 @@
 
 \item{theta}{The parameter values, as a list by role or a named vector: see \code{\link[=model_parameters]{model_parameters()}}.}
 
-\item{times}{The report times, numbers or Dates. The epidemic runs from the model's start to the last of them.}
+\item{times}{The report times, numbers or dates. The epidemic runs from the model's start to the last of them.}
 
 \item{...}{Not used.}
 }

@@ -20,14 +20,14 @@ smooth_states(
 
 forward_backward(
   model,
-  counts,
-  theta,
+  counts = NULL,
+  theta = NULL,
   trajectories = 0,
   seed = NULL,
   tests = NULL
 )
 
-exact_log_likelihood(model, counts, theta, tests = NULL)
+exact_log_likelihood(model, counts = NULL, theta = NULL, tests = NULL)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=pmmh]{pmmh()}} or \code{\link[=gibbs]{gibbs()}}, to average over the posterior; a result of \code{\link[=particle_filter]{particle_filter()}} or

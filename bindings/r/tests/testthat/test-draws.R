@@ -1,0 +1,13 @@
+test_that("terms with commas, brackets or digits keep their draws and names in posterior's forms", {
+  skip_if_not_installed("posterior")
+  agents <- data.frame(age = c(10, 25, 40, 70))
+  formula <- ~ poly(age, 2) + cut(age, c(0, 30, 99))
+  model <- agent_model("sir", agents, 0.2, formula, 0.2, network = list(`2024` = NULL))
+  fit <- quietly(pmmh(model, 1:3, 50, chains = 2, method = "exact", seed = 1))
+  rvars <- posterior::as_draws_rvars(fit)
+  expect_equal(lengths(rvars), c(infection = 4, contact = 1, reporting = 1))
+  expect_named(rvars$infection, colnames(model.matrix(formula, agents)))
+  expect_equal(posterior::variables(posterior::as_draws_df(fit)), names(coef(fit)))
+  expect_equal(posterior::as_draws_array(rvars), posterior::as_draws_array(fit), ignore_attr = TRUE)
+  expect_named(rvars$contact, "2024")
+})
