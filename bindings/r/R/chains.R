@@ -93,7 +93,7 @@ gibbs <- function(
 new_fit <- function(given, sampler) {
   model <- given$model
   data <- new_observations(model, given$counts, given$tests)
-  origin <- starting_point(model, data, given$start, given$fixed, model_spelling(model, names(given$priors)))
+  origin <- starting_point(model, data, given$start, given$fixed, prior_names(model, given$priors))
   if (!is.null(given$log_prior)) {
     check_class(given$log_prior, "function", "function()", "log_prior")
   }
@@ -127,6 +127,8 @@ new_fit <- function(given, sampler) {
     )
   )
 }
+
+prior_names <- function(model, priors) model$parameters$name[match_names(names(priors), model$parameters$name)]
 
 fit_call <- function(task, fit, ...) {
   call_library(
