@@ -14,8 +14,7 @@ in_agent_order <- function(values, ids, name, table = NULL) {
 named_order <- function(given, ids, name, table) {
   rows <- find_agents(restored_names(given, ids), ids)
   positions <- seq_along(ids)
-  # R names many results by row, which need not be what the same numbers mean as ids.
-  by_row <- any(vapply(list(as.character(positions), rownames(table), names(ids)), identical, TRUE, given))
+  by_row <- are_row_labels(given, ids, rownames(table))
   if (!setequal(rows, positions)) {
     if (!by_row) question_other_names(given, rows, ids, name, table)
     return(positions)
@@ -25,6 +24,11 @@ named_order <- function(given, ids, name, table) {
     return(positions)
   }
   order(rows)
+}
+
+# R names many results by row, which need not be what the same numbers mean as ids.
+are_row_labels <- function(given, ids, row_names) {
+  any(vapply(list(as.character(seq_along(ids)), as.character(row_names), names(ids)), identical, TRUE, given))
 }
 
 ordering_advice <- "name it by id in the order of `agents`, or put it in that order and unname() it"

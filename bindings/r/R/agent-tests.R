@@ -2,7 +2,7 @@
 
 # The columns that the library takes, and the `row` that each test came from. A row without a result is no test.
 test_rows <- function(tests, ids) {
-  if (is.null(tests)) {
+  if (is.null(tests) || identical(dim(tests), c(0L, 0L))) {
     tests <- data.frame(time = 0, id = 0, positive = NA, sensitivity = 1, specificity = 1)
   }
   if (!is.data.frame(tests)) {
@@ -10,7 +10,7 @@ test_rows <- function(tests, ids) {
   }
   names <- c("positive", "result")
   codes <- required_column(tests, names, "`tests`")
-  positive <- test_results(codes, attr(tests[[column_name(tests, names, "`tests`")]], "labels", exact = TRUE))
+  positive <- test_results(codes, value_labels(tests[[column_name(tests, names, "`tests`")]]))
   rows <- which(!is.na(positive))
   place <- function(index) row_of("`tests`")(rows[index])
   column <- function(name) required_column(tests, name, "`tests`")[rows]
@@ -30,14 +30,17 @@ result_words <- list(
   none = c(NA, "na", "n/a", "#n/a", "nan", ".", "missing", "not tested", "not done")
 )
 
-# 1, 0 or NA. `labelled` are the codes that a file from SPSS, Stata or SAS has names for.
-test_results <- function(results, labelled) {
+unclear_results <- c("inconclusive", "indeterminate", "equivocal", "invalid", "pending", "unknown", "don't know")
+
+# 1, 0 or NA. `labels` are what a file from SPSS, Stata or SAS calls the results.
+test_results <- function(results, labels) {
   place <- row_of("`tests`")
   words <- replace(tolower(trimmed(results)), is_blank(results), NA)
   words <- sub("^([01])[.]0+$", "\\1", words)
-  labels <- tolower(trimmed(names(labelled)))[match(results, labelled)]
+  labels <- rep_len(tolower(trimmed(labels)), length(words))
   # A label outranks its code: surveys use 1 and 2, in either order.
-  by_label <- !is.na(words) & !is.na(labels) & (labels %in% unlist(result_words) | !words %in% c("0", "1"))
+  is_telling <- labels %in% c(unlist(result_words), unclear_results)
+  by_label <- !is.na(words) & !is.na(labels) & (is_telling | !words %in% c("0", "1"))
   words[by_label] <- labels[by_label]
   why <- "not TRUE or FALSE, 1 or 0, or a word such as \"positive\" or \"negative\": make it NA if there is no result"
   refuse_any(!words %in% unlist(result_words), if (any(by_label)) words else results, place, "`positive`", why)

@@ -40,6 +40,14 @@ refuse_any <- function(bad, values, place, what, why) {
   }
 }
 
+# Warns of the first of `values` that is `doubtful`.
+warn_any <- function(doubtful, values, place, what, why) {
+  row <- which(doubtful)[1]
+  if (!is.na(row)) {
+    warn_of_input(paste0(place(row), ": ", what, " is ", shown(values[row]), ", ", why))
+  }
+}
+
 refuse_repeats <- function(keys, values, table, what) {
   second <- anyDuplicated(keys)
   if (second > 0) {
@@ -59,17 +67,18 @@ round_if_near <- function(values) {
 }
 
 check_number <- function(value, name = deparse(substitute(value))) {
-  if (!is.numeric(value) || length(value) != 1 || is.na(plain_values(value))) {
+  if (!is.numeric(value) || length(value) != 1 || !is.numeric(plain_values(value)) || is.na(plain_values(value))) {
     abort("`", name, "` is ", shown(plain_values(value)), ", not a number")
   }
   as.double(plain_values(without_percent(value)))
 }
 
 check_positive <- function(value, name = deparse(substitute(value))) {
-  if (check_number(value, name) <= 0 || !is.finite(value)) {
+  number <- check_number(value, name)
+  if (number <= 0 || !is.finite(number)) {
     abort("`", name, "` is ", shown(value), ", not a finite number above 0")
   }
-  as.double(value)
+  number
 }
 
 check_whole <- function(value, lowest = 1, highest = .Machine$integer.max, name = deparse(substitute(value))) {

@@ -5,7 +5,7 @@ new_clock <- function(start = NULL, time_unit = 1, step_size = 1) {
     abort("`step_size` is ", shown(step_size), ", but must be at most 1")
   }
   unit <- check_positive(in_days(time_unit), "time_unit")
-  clock <- list(start = NULL, unit = unit, step = unit * step_size)
+  clock <- list(start = NULL, unit = unit, step = unit * check_positive(step_size))
   if (!is.null(start)) {
     clock$start <- on_clock(clock, one_time(start, "`start`"))
   }

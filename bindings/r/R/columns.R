@@ -11,7 +11,7 @@ is_blank <- function(values) if (is_text(values)) trimmed(values) %in% c(NA, "")
 # durations stay. Integers that a double would round become text.
 plain_values <- function(values) {
   if (is.data.frame(values) && ncol(values) == 1) {
-    values <- values[[1]]
+    values <- named_by_rows(values)[[1]]
   }
   if (is.null(values) || !is.atomic(values)) {
     return(values)
@@ -27,7 +27,19 @@ plain_values <- function(values) {
   values
 }
 
+# The columns of a data frame, named by its row names if those are text.
+named_by_rows <- function(table) {
+  labels <- attr(table, "row.names")
+  lapply(table, function(column) {
+    if (is.character(labels) && is.atomic(column) && is.null(dim(column))) stats::setNames(column, labels) else column
+  })
+}
+
 without_reader_class <- function(values) {
+  # Stripped of its class, a period of lubridate would keep only its odd seconds.
+  if (inherits(values, c("Duration", "Period", "Interval"))) {
+    return(.difftime(as.numeric(values), "secs"))
+  }
   oldClass(values) <- setdiff(oldClass(values), "AsIs")
   if (inherits(values, "integer64")) {
     need_package("bit64", "to read 64-bit integers")
@@ -68,7 +80,7 @@ as_numbers <- function(values, place, what) {
     return(numbers)
   }
   if (inherits(values, "difftime")) {
-    return(as.double(values, units = "days"))
+    return(in_days(values))
   }
   if (!is.null(values) && !is.atomic(values)) {
     abort(place(1), ": ", what, " is of class ", class(values)[1], ", not a number")
@@ -81,13 +93,38 @@ as_numbers <- function(values, place, what) {
 
 # A covariate or a weight is in the units that it is printed in, even if it is a duration.
 printed_values <- function(values) {
-  if (inherits(values, "difftime")) as.vector(values) else plain_values(values)
+  values <- plain_values(values)
+  if (inherits(values, "difftime")) as.vector(values) else values
 }
+
+refuse_period <- function(values, what) {
+  if (inherits(values, "Period")) {
+    abort(what, " holds periods such as ", shown(values[1]), ", which have no one unit: use lubridate::time_length()")
+  }
+}
+
+# What an SPSS or Stata file calls each value, or NA.
+value_labels <- function(values) {
+  labels <- attr(values, "labels", exact = TRUE)
+  if (is.null(names(labels))) NA else names(labels)[match(plain_values(values), labels, incomparables = NA)]
+}
+
+# Such files label a quantity only where it is none, as in 99 for "unknown". A label on 0 says no more than "none".
+warn_of_labelled_numbers <- function(values, place, what) {
+  labels <- value_labels(values)
+  if (!all(is.na(labels))) {
+    codes <- plain_values(values)
+    is_code <- !is.na(labels) & codes != 0 & labels != codes
+    why <- paste0("a code for ", shown(labels[is_code][1]), ", but is taken as a quantity: make it NA if it is missing")
+    warn_any(is_code, codes, place, what, why)
+  }
+}
+
+unit_name <- function(values) if (inherits(values, "units")) toString(unlist(attr(values, "units"))) else ""
 
 # Half a percent is not a half.
 without_percent <- function(values) {
-  is_percent <- inherits(values, "units") && toString(unlist(attr(values, "units"))) %in% c("%", "percent")
-  if (is_percent) plain_values(values) / 100 else values
+  if (unit_name(values) %in% c("%", "percent")) plain_values(values) / 100 else values
 }
 
 as_probabilities <- function(values, place, what = "the value") {

@@ -7,9 +7,10 @@
 #'   * `NULL`: everyone meets everyone.
 #'   * A formula such as `~ household` or `~ school:class`: agents with the same value meet each other. An agent with
 #'     a blank or a missing value is in no group.
-#'   * A data frame of edges. Its columns `from` and `to`, or `source` and `target`, or else its only two, hold agents'
+#'   * A data frame of edges. Its columns `from` and `to`, or `source` and `target`, or else its only two, hold the
 #'     ids. A column `weight` is used if there is one. The case and order of these columns do not matter. An edge listed
-#'     twice is one edge. A matrix of two columns serves too, if it is not square or they are `from` and `to`.
+#'     twice is one edge, with a warning if a row with a weight is repeated. A matrix of two columns serves too, if it
+#'     is not square or they are `from` and `to`.
 #'   * A matrix of weights in which rows infect columns, with zeros on its diagonal: dense, a [table()], or any from the
 #'     Matrix package. Its row and column names are agents' ids. Without names it is in the order of `agents`.
 #'   * An igraph graph. Its vertex names are agents' ids, as is an attribute `label` or `id` that holds only those.
@@ -36,7 +37,7 @@
 #' @export
 contact_layer <- function(contacts = NULL, pressure = "share", directed = NULL, coefficient = NULL, start = NULL) {
   if (is.null(start) == is_plain_list(contacts)) {
-    abort("give `start` if, and only if, `contacts` is a list of periods")
+    abort("give `start` if, and only if, `contacts` is a list of periods; contacts themselves are never a plain list")
   }
   if (!is.null(start) && (length(start) != length(contacts) || length(start) == 0)) {
     abort("`start` has ", counted(length(start), "time"), ", but `contacts` has ", counted(length(contacts), "period"))

@@ -8,7 +8,7 @@
 #'   with a named column for each state: every agent's probability of being in it at `time`, in the order of `agents`.
 #'   In a list, one number stands for all agents, and a state that is left out has probability 0. It must draw no
 #'   random numbers.
-#' @param initial A function `(theta)` that returns the same for the start. Its vectors may also be named by id, in
+#' @param initial A function `(theta)` that returns the same for the start. Its vectors or rows may be named by id, in
 #'   any order.
 #' @param states The names of the states, from 2 to 16 of them.
 #' @param parameters The model's own parameters: a named vector of their domains, each `"real"`, `"positive"` or
@@ -54,15 +54,16 @@ custom_model <- function(
   if (!is.function(initial)) {
     abort("`initial` is ", shown(initial), ", not a function")
   }
-  check_state_names(states, infectious)
+  check_state_names(states)
+  infectious <- unname(check_choice(infectious, states))
   if (length(parameters) > 0 && !(is.character(parameters) && has_unique_names(parameters))) {
     abort("`parameters` must name each parameter's domain, as in c(rate = \"positive\")")
   }
   domains <- vapply(names(parameters), function(name) check_choice(parameters[[name]], enumerations$domain, name), "")
-  ids <- new_population(agents, id)$ids
+  population <- new_population(agents, id)
   new_model(
     "custom",
-    ids,
+    population$ids,
     new_clock(start, time_unit),
     observe,
     family,
@@ -70,6 +71,7 @@ custom_model <- function(
     list(
       dynamics = dynamics,
       initial = initial,
+      row_labels = attr(population$table, "row.names"),
       vectorised = check_flag(vectorised),
       states = append(setdiff(states, infectious), infectious, after = 1),
       state_order = unname(states),
@@ -79,16 +81,13 @@ custom_model <- function(
   )
 }
 
-check_state_names <- function(states, infectious) {
+check_state_names <- function(states) {
   if (!is.character(states) || !has_unique_names(stats::setNames(nm = states))) {
     abort("`states` must be different names, such as c(\"S\", \"I\")")
   }
   taken <- intersect(states, c("sim", "time", "count", "total", "reported", "new_cases"))
   if (length(taken) > 0) {
     abort("no state can be called ", listed(taken), ", which names another column of the results")
-  }
-  if (length(infectious) != 1 || !infectious %in% states) {
-    abort("`infectious` is ", shown(infectious), ", not one of the states ", listed(states))
   }
 }
 
@@ -116,10 +115,10 @@ initial_answer <- function(model, theta) {
   by_id <- function(labels) {
     rows <- find_agents(labels, model$ids)
     are_ids <- length(rows) == length(model$ids) && setequal(rows, seq_along(model$ids))
-    if (are_ids && !identical(labels, as.character(seq_along(rows)))) order(rows) else TRUE
+    if (are_ids && !are_row_labels(labels, model$ids, model$row_labels)) order(rows) else TRUE
   }
-  if (is_plain_list(answer)) {
-    lapply(answer, function(values) if (is.null(names(values))) values else values[by_id(names(values))])
+  if (is.list(answer)) {
+    lapply(named_by_rows(answer), function(values) if (is.null(names(values))) values else values[by_id(names(values))])
   } else if (is.matrix(answer)) {
     answer[by_id(rownames(answer)), , drop = FALSE]
   } else {
@@ -131,6 +130,8 @@ initial_answer <- function(model, theta) {
 state_probabilities <- function(answer, size, model, source) {
   if (is.matrix(answer)) {
     answer <- as.data.frame(answer)
+  } else if (is.numeric(answer) && !is.null(names(answer))) {
+    answer <- as.list(answer)
   }
   rows <- answered_states(answer, model, source)
   probabilities <- matrix(0, length(model$states), size)

@@ -40,7 +40,10 @@ weight_name <- function(columns, label) column_name(columns, c("weight", "weight
 
 # Columns or attributes of edges whose names promise more than a layer reads.
 warn_of_unread <- function(names, has_weight, label) {
-  like_weights <- c("weight", "weights", "wt", "w", "n", "freq", "count", "strength", "duration", "value")
+  like_weights <- c(
+    "weight", "weights", "wt", "w", "n", "freq", "frequency", "count", "contacts", "strength", "intensity", "value",
+    "duration", "seconds", "minutes", "hours"
+  )
   unread <- function(words, remedy) {
     for (name in utils::head(names[has_word(names, words)], 1)) {
       warn_of_input(paste0("The edges of ", label, " have ", listed(name), ", which is ignored. ", remedy))
@@ -48,6 +51,28 @@ warn_of_unread <- function(names, has_weight, label) {
   }
   if (!has_weight) unread(like_weights, "Call it `weight` if it is one, or drop it.")
   unread(c("time", "date", "day", "week", "period", "timestamp"), "Give periods to contact_layer(), or drop it.")
+}
+
+# A table of edges is undirected by default, though it may say otherwise.
+warn_of_direction <- function(edges, ends, label) {
+  says_directed <- function(column) {
+    key <- name_keys(names(edges)[column])
+    key %in% c("type", "directed") &&
+      any(tolower(trimmed(edges[[column]])) %in% c("directed", if (key == "directed") c("true", "yes", "1")))
+  }
+  telling <- c(ends[has_word(names(edges)[ends], c("infector", "infectee"))], Filter(says_directed, seq_along(edges)))
+  if (length(telling) > 0) {
+    warn_of_input(paste0(
+      "The edges of ", label, " are taken to infect both ways, but their column ", listed(names(edges)[telling[1]]),
+      " suggests a direction. Set `directed` in contact_layer()."
+    ))
+  }
+}
+
+edge_weights <- function(values, place) {
+  refuse_period(values, paste("the weight of", place(1)))
+  warn_of_labelled_numbers(values, place, "the weight")
+  printed_values(values)
 }
 
 table_edges <- function(edges, directed, label, ids) {
@@ -58,14 +83,24 @@ table_edges <- function(edges, directed, label, ids) {
     abort(label, " has a column ", listed(timing[1]), ", which would be ignored: see ?contact_layer, or drop it")
   }
   warn_of_unread(names(edges)[-ends], !is.null(weight), label)
+  if (is.null(directed)) {
+    warn_of_direction(edges, ends, label)
+  }
   from <- plain_ids(edges[[ends[1]]])
   to <- plain_ids(edges[[ends[2]]])
-  weights <- if (!is.null(weight)) printed_values(edges[[weight]])
+  weights <- if (!is.null(weight)) edge_weights(edges[[weight]], row_of(label))
   # Spreadsheets save rows that only look empty.
   rows <- which(!(is_blank(from) & is_blank(to) & is_blank(weights %||% NA)))
   place <- function(edge) row_of(label)(rows[edge])
   from <- match_agents(from[rows], ids, place)
-  new_edges(from, match_agents(to[rows], ids, place), weights[rows], isTRUE(directed), place, ids)
+  to <- match_agents(to[rows], ids, place)
+  found <- new_edges(from, to, weights[rows], isTRUE(directed), place, ids)
+  if (!is.null(weights)) {
+    # Listing an edge from both of its ends is usual, but a row that comes twice may be a second contact.
+    why <- "as in an earlier row for the same edge, and counts once: add them up, or drop the repeat"
+    warn_any(duplicated(pair_keys(from, to, ids)), weights[rows], place, "the weight", why)
+  }
+  found
 }
 
 # The agents that the vertices of a graph, or one side of a matrix, stand for.
@@ -115,7 +150,7 @@ graph_edges <- function(graph, directed, label, ids) {
   weight <- weight_name(attributes, label)
   warn_of_unread(names(attributes), !is.null(weight), label)
   place <- function(index) sprintf("edge %d of %s", index, label)
-  weights <- if (!is.null(weight)) printed_values(attributes[[weight]])
+  weights <- if (!is.null(weight)) edge_weights(attributes[[weight]], place)
   directed <- directed %||% igraph::is_directed(graph)
   edges <- new_edges(agents[ends[, 1]], agents[ends[, 2]], weights, directed, place, ids)
   for (edge in utils::head(which(igraph::which_multiple(graph)), 1)) {

@@ -38,12 +38,6 @@ spelt_labels <- function(values, kind) {
   if (kind == "group") replace(labels, is_blank(labels), NA) else labels
 }
 
-# What an SPSS or Stata file calls each value, or NA.
-value_labels <- function(values) {
-  labels <- attr(values, "labels", exact = TRUE)
-  if (is.null(names(labels))) NA else names(labels)[match(plain_values(values), labels, incomparables = NA)]
-}
-
 warn_of_codes <- function(values, what, variable) {
   labels <- value_labels(values)
   row <- which(!is.na(labels))[1]
@@ -60,11 +54,23 @@ warn_of_codes <- function(values, what, variable) {
 warn_of_text_numbers <- function(values, what, variable) {
   text <- if (is.character(values)) unique(plain_values(values))
   # A few numbers, or padded ones, may well be the codes of categories.
-  if (length(text) > max(2, min(9, length(values) / 2)) && !anyNA(spelt_numbers(text)) && !any(grepl("^0\\d", text))) {
+  if (length(text) <= max(2, min(9, length(values) / 2))) {
+    return()
+  }
+  say <- function(kind, remedy) {
     warn_of_input(paste0(
-      "In ", what, ", numbers such as ", shown(text[1]), " are text, so each is a category with its own ",
-      "coefficient. Write as.numeric(", variable, ") for a quantity, or factor(", variable, ")."
+      "In ", what, ", ", kind, " such as ", shown(text[1]), " are text, so each is a category with its own ",
+      "coefficient. ", remedy, " for a quantity, or factor(", variable, ")."
     ))
+  }
+  text <- trimmed(text)
+  if (!anyNA(spelt_numbers(text))) {
+    if (!any(grepl("^0\\d", text))) say("numbers", paste0("Write as.numeric(", variable, ")"))
+  } else if (all(grepl(paste(date_patterns, collapse = "|"), text, perl = TRUE))) {
+    say("dates", "Use as.Date()")
+  } else if (all(grepl("^[$\u00a3\u20ac]?[-+]?[0-9][0-9.,]* ?(%|y|yrs?|years?|months?|days?|kg|cm)?$", text))) {
+    # The library has its own warning of numbers with commas.
+    if (any(grepl("[^-+0-9.,]", text))) say("amounts", "Drop the unit")
   }
 }
 

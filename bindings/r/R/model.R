@@ -25,7 +25,8 @@
 #'
 #' Input that is allowed but doubtful gives a warning of class `epismc_suspect_input`, which says what was assumed:
 #' labels that differ only by case or spaces, words among numbers, labelled codes used as a quantity, a variable that
-#' is not in `agents`, or a term that the others determine.
+#' is not in `agents`, or a term that the others determine. Periods from lubridate have no one unit, so are refused as
+#' covariates and weights.
 #'
 #' @param compartments `"sis"`, `"sir"` or `"seir"`.
 #' @param agents A data frame with one row per agent, or the number of agents.
@@ -115,7 +116,7 @@ agent_model <- function(
       transmission = transmission,
       external = check_flag(external),
       multiplier = multiplier_series(multiplier, clock, "`multiplier`"),
-      step_size = as.double(step_size)
+      step_size = check_positive(step_size)
     )
   )
 }

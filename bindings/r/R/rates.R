@@ -6,6 +6,7 @@ new_rate <- function(rate, role, population, check = as_probabilities) {
     design <- design_matrix(rate, name, population)
     return(list(covariates = as.double(t(design)), names = enc2utf8(colnames(design)), label = deparse1(rate)))
   }
+  warn_of_labelled_numbers(rate, element_of(name), "the value")
   rate <- plain_values(without_percent(rate))
   if (!is_numbers(rate)) {
     abort(name, " is ", shown(rate), ", not a formula such as ~ age, or numbers")
@@ -53,6 +54,7 @@ design_matrix <- function(formula, name, population) {
 }
 
 covariate_values <- function(values, variable, name) {
+  refuse_period(values, paste(variable, "in", name))
   if (!is.factor(values) && is.null(dim(values))) {
     values <- plain_values(values)
   }

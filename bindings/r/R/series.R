@@ -6,6 +6,7 @@ series_rows <- function(series, column, name, clock, offset = 0) {
   if (is.data.frame(series)) {
     times <- time_column(series, name)
     values <- required_column(series, column, name)
+    warn_of_labelled_numbers(series[[column_name(series, column, name)]], row_of(name), paste("the", column))
     rows <- which(!(is_blank(times) & is_blank(values)))
     place <- function(index) row_of(name)(rows[index])
     return(list(time = as_times(times[rows], place), values = values[rows], row = rows, place = place))
@@ -13,6 +14,7 @@ series_rows <- function(series, column, name, clock, offset = 0) {
   if (is.list(series) || NCOL(series) > 1 || length(dim(series)) > 2) {
     abort(name, " is ", shown(series), ", not a vector or a data frame with the columns `time` and `", column, "`")
   }
+  warn_of_labelled_numbers(series, element_of(name), paste("the", column))
   positions <- regular_times(clock, length(series)) + offset
   times <- own_times(series, positions, clock, name)
   list(
@@ -30,22 +32,6 @@ series_steps <- function(clock, rows, name) {
   keys <- replace(-seq_len(max(0, rows$row)), rows$row, steps)
   refuse_repeats(keys, to_times(clock, keys), name, "time")
   steps
-}
-
-# Beside a column of dates, `time` may be the time of day.
-time_column <- function(data, table) {
-  data <- as.list(data)
-  names <- c(column_name(data, "time", table), column_name(data, "date", table))
-  times <- if (length(names) == 2) required_column(data, "time", table)
-  if (length(names) < 2 || !all(is_blank(times) | grepl("^[0-9]{1,2}:[0-9]{2}", trimmed(times)))) {
-    data[names] <- lapply(data[names], in_days)
-    return(required_column(data, c("time", "date"), table))
-  }
-  dates <- required_column(data, "date", table)
-  if (all(is_blank(times))) {
-    return(dates)
-  }
-  ifelse(is_blank(dates) | is_blank(times), trimmed(dates), paste(trimmed(dates), trimmed(times)))
 }
 
 # The times that a vector's labels give, or NULL if it goes by position.
@@ -77,7 +63,9 @@ series_labels <- function(series) {
   if (inherits(series, "zoo")) {
     need_package(if (inherits(series, "xts")) "xts" else "zoo", "to read the times of this series")
   } else if (!stats::is.ts(series) || stats::frequency(series) > 1) {
-    return(rownames(series) %||% names(series))
+    labels <- rownames(series) %||% names(series)
+    # read.csv() puts an X before a date that heads a column.
+    return(if (is.character(labels)) sub("^X(?=\\d{4}[.]\\d\\d[.]\\d\\d$)", "", labels, perl = TRUE) else labels)
   }
   index <- stats::time(series)
   if (inherits(index, c("ts", "yearmon", "yearqtr"))) {
@@ -122,11 +110,7 @@ hints_at_times <- function(labels) {
 
 warn_by_position <- function(name, positions, why) {
   warn_of_input(paste0(
-    name,
-    " is read by position, one per unit of time from ",
-    time_labels(positions[1]),
-    ": ",
-    why,
+    name, " is read by position, one per unit of time from ", time_labels(positions[1]), ": ", why,
     ". Give a data frame with a column `time`, or a plain vector"
   ))
 }

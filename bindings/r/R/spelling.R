@@ -38,10 +38,13 @@ column_name <- function(data, names, table) {
 
 # A file read with the wrong separator has one column, with the separator in every row.
 is_unsplit <- function(data) {
-  ncol(data) == 1 && is_text(data[[1]]) && grepl("[.;\t]", names(data)) && all(grepl("[;\t]", data[[1]]))
+  length(data) == 1 && is_text(data[[1]]) && grepl("[.;\t]", names(data)) && all(grepl("[;\t]", data[[1]]))
 }
 
 describe_columns <- function(data) {
+  if (length(data) == 0) {
+    return("it has no columns")
+  }
   hint <- if (is_unsplit(data)) ", so read its file with another separator, as read.csv2() or read.delim() do"
   paste0("its columns are ", listed(names(data)), hint)
 }

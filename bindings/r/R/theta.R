@@ -8,6 +8,10 @@ parameter_terms <- function(names) sub("^[^[]*\\[(.*)\\]$", "\\1", names)
 model_spelling <- function(model, labels) {
   known <- unique(c(model$parameters$name, parameter_roles(model$parameters$name)))
   found <- known[match_names(labels, known)]
+  # c(), unlist() and data.frame() write infection[age] with dots.
+  is_dotted <- is.na(found) & !grepl("[", labels, fixed = TRUE)
+  dotted <- function(names) name_keys(make.names(names))
+  found[is_dotted] <- known[match_once(dotted(labels[is_dotted]), dotted(known))]
   ifelse(is.na(found), labels, found)
 }
 
@@ -56,15 +60,8 @@ role_values <- function(values, parameters, label, name) {
     places <- (match_names(names(values), c(parameters, parameter_terms(parameters))) - 1) %% length(parameters) + 1
     places[is.na(places) & name_keys(names(values)) == "intercept"] <- match("(Intercept)", parameter_terms(parameters))
     if (anyNA(places) || anyDuplicated(places)) {
-      abort(
-        label,
-        " in ",
-        name,
-        " has the names ",
-        listed(names(values)),
-        ", not ",
-        listed(parameter_terms(parameters))
-      )
+      terms <- listed(parameter_terms(parameters))
+      abort(label, " in ", name, " has the names ", listed(names(values)), ", not ", terms)
     }
     return(replace(rep(NA_real_, length(parameters)), places, values))
   }

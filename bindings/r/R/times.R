@@ -24,20 +24,19 @@ as_times <- function(times, place) {
   times
 }
 
-# Warns of the first of `values` that is `doubtful`.
-warn_any <- function(doubtful, values, place, what, why) {
-  row <- which(doubtful)[1]
-  if (!is.na(row)) {
-    warn_of_input(paste0(place(row), ": ", what, " is ", shown(values[row]), ", ", why))
-  }
-}
-
 in_days <- function(span) {
+  if (inherits(span, c("Duration", "Period", "Interval"))) {
+    span <- plain_values(span)
+  }
   if (inherits(span, "difftime")) {
     # hms refuses other units than seconds.
     as.double(.difftime(as.double(span), units(span)), units = "days")
-  } else if (inherits(span, c("Duration", "Period"))) {
-    as.numeric(span) / seconds_per_day
+  } else if (!unit_name(span) %in% c("", "d", "day", "days")) {
+    warn_of_input(paste0(
+      "A time in the unit ", shown(unit_name(span)), ", such as ", shown(max(plain_values(span), na.rm = TRUE)),
+      ", is taken as a plain number, which beside dates counts days. Convert it to days, or use as.numeric()."
+    ))
+    plain_values(span)
   } else {
     span
   }

@@ -94,7 +94,8 @@ spelling always comes first.
 
 Input that is allowed but doubtful gives a warning of class \code{epismc_suspect_input}, which says what was assumed:
 labels that differ only by case or spaces, words among numbers, labelled codes used as a quantity, a variable that
-is not in \code{agents}, or a term that the others determine.
+is not in \code{agents}, or a term that the others determine. Periods from lubridate have no one unit, so are refused as
+covariates and weights.
 }
 
 \examples{

@@ -18,9 +18,10 @@ contact_layer(
 \item \code{NULL}: everyone meets everyone.
 \item A formula such as \code{~ household} or \code{~ school:class}: agents with the same value meet each other. An agent with
 a blank or a missing value is in no group.
-\item A data frame of edges. Its columns \code{from} and \code{to}, or \code{source} and \code{target}, or else its only two, hold agents'
+\item A data frame of edges. Its columns \code{from} and \code{to}, or \code{source} and \code{target}, or else its only two, hold the
 ids. A column \code{weight} is used if there is one. The case and order of these columns do not matter. An edge listed
-twice is one edge. A matrix of two columns serves too, if it is not square or they are \code{from} and \code{to}.
+twice is one edge, with a warning if a row with a weight is repeated. A matrix of two columns serves too, if it
+is not square or they are \code{from} and \code{to}.
 \item A matrix of weights in which rows infect columns, with zeros on its diagonal: dense, a \code{\link[=table]{table()}}, or any from the
 Matrix package. Its row and column names are agents' ids. Without names it is in the order of \code{agents}.
 \item An igraph graph. Its vertex names are agents' ids, as is an attribute \code{label} or \code{id} that holds only those.

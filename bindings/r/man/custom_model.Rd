@@ -27,7 +27,7 @@ with a named column for each state: every agent's probability of being in it at 
 In a list, one number stands for all agents, and a state that is left out has probability 0. It must draw no
 random numbers.}
 
-\item{initial}{A function \code{(theta)} that returns the same for the start. Its vectors may also be named by id, in
+\item{initial}{A function \code{(theta)} that returns the same for the start. Its vectors or rows may be named by id, in
 any order.}
 
 \item{agents}{A data frame with one row per agent, or the number of agents.}

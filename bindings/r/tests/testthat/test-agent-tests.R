@@ -25,6 +25,7 @@ test_that("a result's label outranks its code", {
   expect_equal(likelihood(haven::labelled(c(2, 9, 1), c(Negative = 1, Positive = 2, Missing = 9))), expected)
   expect_equal(likelihood(haven::labelled(c(0, haven::tagged_na("a"), 1), c(positive = 0, negative = 1))), expected)
   expect_equal(likelihood(haven::labelled_spss(c(1, 9, 0), c(ill = 1, well = 0), na_values = 9)), expected)
+  expect_refusal(likelihood(haven::labelled(c(1, NA, 0), c(Inconclusive = 0))), "row 3 of `tests`")
 })
 
 test_that("tests alone need no reporting rate", {

@@ -35,6 +35,7 @@ test_that("what is not clearly a number is named", {
 
 test_that("a percentage is a hundredth", {
   expect_equal(dpoisbinom(1, units::set_units(0.5, "%")), 0.005)
+  expect_equal(prior_normal(0, units::set_units(5, "%")), prior_normal(0, 0.05))
 })
 
 test_that("a column is found whatever its case and spaces, unless two are alike", {
@@ -44,4 +45,17 @@ test_that("a column is found whatever its case and spaces, unless two are alike"
   }
   expect_equal(column("Time", "date"), 2)
   expect_refusal(column("Time", "TIME"), "two columns named \"Time\", \"TIME\"")
+})
+
+test_that("a table of one column keeps row names that are ids", {
+  model <- static_model(data.frame(id = c("a", "b")), data.frame(risk = c(b = 0.2, a = 0.1)))
+  expect_equal(model$rates$initial$values, c(0.1, 0.2))
+})
+
+test_that("parameters are found by the dotted names that R makes of theirs", {
+  theta <- c("infection[(Intercept)]" = 0.5, "infection[w]" = 1, "recovery[(Intercept)]" = -1, reporting = 0.8)
+  flat <- unlist(list(infection = c(w = 1, "(Intercept)" = 0.5), recovery = -1, reporting = 0.8))
+  for (given in list(data.frame(as.list(theta)), flat)) {
+    expect_equal(exact_log_likelihood(small_model(), small_counts, given), small_exact()$log_likelihood)
+  }
 })

@@ -59,3 +59,18 @@ test_that("a wrong answer is described in the user's ids and dates", {
   expect_refusal(answering(list(R = 1)), "returned the names \"R\"")
   expect_refusal(answering(c(0.5, 0.5)), "not a list named by the states")
 })
+
+test_that("initial chances go by id, but not by the labels of rows", {
+  chances <- function(agents, answer) {
+    model <- custom_model(small_dynamics, function(theta) answer, agents, infectious = "i")
+    unname(transition_probabilities(model, c(reporting = 1))[, "I"])
+  }
+  risk <- c(c = 0.3, a = 0.1, b = 0.2)
+  for (form in list(list, cbind, data.frame)) {
+    expect_equal(chances(data.frame(id = c("a", "b", "c")), form(S = 1 - risk, I = risk)), c(0.1, 0.2, 0.3))
+  }
+  sorted <- data.frame(risk = c(0.1, 0.2, 0.3))[c(3, 1, 2), , drop = FALSE]
+  by_row <- as.matrix(sorted)[, 1]
+  expect_equal(chances(sorted, list(S = 1 - by_row, I = by_row)), sorted$risk)
+  expect_equal(chances(2, c(S = 0.9, I = 0.1)), c(0.1, 0.1))
+})

@@ -71,7 +71,7 @@ test_that("the columns of edges are known by their names, in any order", {
   }
   expect_equal(acting(cbind(source = "diary", edges), TRUE), one_way)
   expect_equal(acting(data.frame(place = "work", to_id = 2:3, from_id = 1:2), TRUE), sign(one_way))
-  expect_equal(acting(rbind(edges, NA, edges), TRUE), one_way)
+  expect_equal(expect_suspect(acting(rbind(edges, NA, edges), TRUE), "row 4 of `network`"), one_way)
   expect_equal(acting(as.matrix(edges[3:1]), TRUE), one_way)
   expect_equal(acting(cbind(c(1, 2, 2), c(2, 3, 3)), TRUE), sign(one_way))
   expect_equal(acting(as.data.frame(stats::xtabs(weight ~ ., edges), responseName = "weight"), TRUE), one_way)
@@ -104,4 +104,18 @@ test_that("a graph that differs from its adjacency matrix says so, and how to ad
   summed <- igraph::simplify(igraph::set_edge_attr(repeated, "weight", value = 1))
   expect_equal(expect_silent(acting(summed)), acting(igraph::as_adjacency_matrix(repeated)))
   expect_silent(acting(igraph::make_graph(c(1, 2, 2, 1, 2, 3))))
+})
+
+test_that("a table that suggests a direction is warned of until `directed` is set", {
+  named <- stats::setNames(edges, c("infector", "infectee", "weight"))
+  for (table in list(cbind(edges, Type = "Directed"), cbind(edges, directed = TRUE), named)) {
+    expect_equal(expect_suspect(acting(table), "suggests a direction"), both_ways)
+    expect_equal(expect_silent(acting(table, TRUE)), one_way)
+  }
+  expect_equal(expect_silent(acting(cbind(edges, Type = "Undirected"))), both_ways)
+})
+
+test_that("a weighted row that comes twice is warned of, but not an edge listed from both ends", {
+  expect_equal(expect_suspect(acting(edges[c(1, 2, 2), ]), "row 3 of `network`: the weight is 5"), both_ways)
+  expect_equal(expect_silent(acting(rbind(edges, data.frame(from = 2, to = 1, weight = 2)))), both_ways)
 })

@@ -130,3 +130,19 @@ test_that("coefficients that no data can determine are named", {
   expect_silent(covariates(~x, with_x(1.7e9 + people$age)))
   expect_silent(covariates(~ 0 + x, with_x(2)))
 })
+
+test_that("periods make groups, but no covariate or weight", {
+  skip_if_not_installed("lubridate")
+  ages <- with_x(lubridate::years(people$home))
+  expect_equal(groups(~x, ages), groups(~home))
+  expect_refusal(covariates(~x, ages), "periods such as 1y")
+  expect_equal(covariates(~ lubridate::time_length(x, "years"), ages)[, 2], people$home)
+  edges <- data.frame(from = "a", to = "b", weight = lubridate::minutes(5))
+  expect_refusal(agent_model("sis", people, network = edges), "periods such as 5M")
+})
+
+test_that("dates and amounts that are text are warned of", {
+  expect_suspect(covariates(~x, with_x(paste0("1990-03-0", 1:5))), "dates such as \"1990-03-01\" are text")
+  expect_suspect(covariates(~x, with_x(paste0(1:5, "%"))), "amounts such as \"1%\" are text")
+  expect_equal(ncol(expect_silent(covariates(~x, with_x(c("0-4", "5-14", "15-44", "45-64", "65+"))))), 5)
+})

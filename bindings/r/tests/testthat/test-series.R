@@ -57,3 +57,30 @@ test_that("the classes of common readers are read", {
   expect_read(data.frame(time = bit64::as.integer64(0:4), count = bit64::as.integer64(small_counts)))
   expect_read(haven::labelled_spss(c(1, 2, 99, 3, 1), c(unknown = 99), na_values = 99))
 })
+
+test_that("dates that headed the columns of a file are read", {
+  expect_read(unlist(read.csv(text = c(toString(dates), toString(values)))))
+})
+
+test_that("a table without times says what it has", {
+  expect_refusal(likelihood(read.csv(text = c("date;count", "2024-03-01;1"))), "another separator")
+  expect_silent(expect_refusal(likelihood(data.frame(day = 1, count = 1)), "its columns are \"day\", \"count\""))
+  expect_refusal(likelihood(data.frame()), "it has no columns")
+})
+
+test_that("a labelled code among quantities is warned of", {
+  skip_if_not_installed("haven")
+  coded <- haven::labelled(values, c(unknown = 3))
+  expect_suspect(likelihood(data.frame(date = dates, count = coded)), "row 3 of `counts`: the count is 3, a code for")
+  expect_suspect(small_model(multiplier = coded), "element 3 of `multiplier`")
+  expect_suspect(agent_model("sis", 4, infection = coded, transmission = "exponential"), "element 3 of `infection`")
+  expect_suspect(small_model(network = data.frame(from = 1:4, to = c(2:4, 1), weight = coded)), "row 3 of `network`")
+  expect_read(haven::labelled(small_counts, c(unknown = 99, `1` = 1)))
+})
+
+test_that("a zoo series goes by its index", {
+  skip_if_not_installed("zoo")
+  for (index in list(dates, as.POSIXct(format(dates), tz = "Asia/Tokyo"), c(0, 1, 3, 4))) {
+    expect_read(zoo::zoo(values, index))
+  }
+})

@@ -124,3 +124,25 @@ test_that("a short first window of incidence is warned of", {
   expect_silent(likelihood(time_unit = 7))
   expect_suspect(simulate(small_model(observe = "incidence"), theta = small_theta, times = weekly$date), "start")
 })
+
+test_that("lubridate's spans are in days, and other units are warned of", {
+  for (package in c("lubridate", "units")) skip_if_not_installed(package)
+  withr::local_timezone("UTC")
+  offsets <- c(0, 1, 3, 4)
+  spans <- list(lubridate::days(offsets), lubridate::ddays(offsets), lubridate::interval(first_day, days))
+  for (span in c(spans, list(units::set_units(offsets, "d")))) {
+    expect_equal(expect_silent(times_read(dated_counts(span))), 0:4)
+  }
+  expect_equal(expect_suspect(times_read(dated_counts(units::set_units(offsets, "h"))), "unit \"h\", such as 4"), 0:4)
+  expect_suspect(small_model(time_unit = units::set_units(1, "week")), "unit \"week\"")
+})
+
+test_that("a time beside a date is its time of day, or must keep pace with it", {
+  beside <- function(time, dates = days, ...) times_read(cbind(dated_counts(dates), time = time), ...)
+  expect_equal(beside(as.POSIXct("1899-12-31 10:00", tz = "UTC")), first_day + 0:4)
+  expect_equal(expect_silent(beside(c(0, 1, 3, 4))), 0:4)
+  expect_equal(expect_silent(beside(c(0, 1, 3, 4), first_day + c(0, 9, 20, 28))), 0:4)
+  expect_equal(expect_silent(beside(c(0, 1, 3, 4), c("2024-01-01", "2024-02-01", "2024-04-01", "2024-05-01"))), 0:4)
+  expect_equal(expect_silent(beside(c(0, 1, 3, 4) / 2, first_day + c(0, 0, 1, 2), time_unit = 0.5)), 0:4 / 2)
+  expect_suspect(states_given(cbind(dated_counts(days), time = 1:4)), "out of step with its date")
+})
