@@ -1,5 +1,5 @@
 R_DEBIAN_PACKAGES := r-base-dev pandoc qpdf git $(addprefix r-cran-,bit64 callr coda data.table future haven igraph \
-	knitr lintr lubridate matrix posterior readr remotes rmarkdown surveillance survival testthat tibble units withr zoo)
+	knitr lintr lubridate matrix posterior readr remotes rmarkdown surveillance testthat tibble units withr zoo)
 R_BUILD := $(CURDIR)/build/r
 R_TARBALL := $(R_BUILD)/epismc_$(VERSION).tar.gz
 R_SOURCES := $(shell find bindings/r -type f)

@@ -87,7 +87,7 @@ test_that("terms from other packages' formulas are refused by name", {
   expect_refusal(covariates(~ (age || home)), "a random effect")
   expect_refusal(covariates(~ stats::offset(age)), "the term stats::offset(age), an offset")
   expect_refusal(covariates(~ s(age)), "the term s(age), which is not supported")
-  expect_refusal(covariates(~ age + survival::strata(sex)), "a stratum")
+  expect_refusal(covariates(stats::as.formula("~ age + survival::strata(sex)")), "a stratum")
   expect_refusal(groups(~ 1 | home), "write ~ home")
   expect_refusal(groups(~ home + offset(age)), "an offset")
   for (formula in c(~1, ~ sex / home, ~ cbind(age, home), ~.)) {
