@@ -28,10 +28,23 @@ struct Group {
     excess: Lanes,
 }
 
+/// What no knot changes about a block of agents.
+///
+/// Each agent's excess is taken relative to its own when susceptible on the path. That constant can be large, as for an
+/// agent about to test positive, and would otherwise be charged to the count as the groups change size.
+#[derive(Clone, Copy, Default)]
+struct Fixed {
+    /// 1 / Z of the susceptible on the path.
+    unit: Lanes,
+    /// The chance that the infectious stay so.
+    stays: Lanes,
+    infectious_excess: Lanes,
+    recovered_excess: Lanes,
+}
+
 #[derive(Default)]
 struct Scratch {
-    /// Per block: the chance that the infectious stay so, and the excess of the infectious and of the recovered.
-    agents: Vec<[Lanes; 3]>,
+    agents: Vec<Fixed>,
     laws: [Vec<Lanes>; 2],
     next_law: Vec<Lanes>,
     next_weights: Vec<f64>,
@@ -50,7 +63,7 @@ impl Sweeper<'_> {
     ) -> Result<()> {
         let agents = model.agents();
         let mut scratch =
-            Scratch { agents: memory::filled("the twist", self.blocks(), [Lanes::ZERO; 3])?, ..Scratch::default() };
+            Scratch { agents: memory::filled("the twist", self.blocks(), Fixed::default())?, ..Scratch::default() };
         let ln_factorials = memory::collected("the twist", (0..agents + 1).map(math::ln_factorial))?;
         for time in (0..steps.len() - 1).rev() {
             monitor.poll()?;
@@ -88,7 +101,7 @@ impl Sweeper<'_> {
         time: usize,
         tilt: f64,
         knots: Lanes,
-        fixed: &mut [[Lanes; 3]],
+        fixed: &mut [Fixed],
     ) -> [Group; 2] {
         let (blocks, agents, totals) = (self.blocks(), self.model.epidemic.agents as f64, self.path[time].kept);
         self.front.copy_from_slice(self.marginals.at(time));
@@ -103,8 +116,14 @@ impl Sweeper<'_> {
             let of_recovered = ends
                 .get(recovered * blocks + block)
                 .map(|&end| simd.div(end, factors[(recovered - 1) * blocks + block]));
-            let of_recovered = if let Some(ratio) = of_recovered { simd.load(ratio).ln() } else { zero };
-            *fixed = [(stay / sum).lanes, (sum / simd.load(factors[block])).ln().lanes, of_recovered.lanes];
+            let (_, _, unit) = self.flows.active()[0].tilted(block, simd.splat(odds));
+            let of_recovered = if let Some(ratio) = of_recovered { (simd.load(ratio) * unit).ln() } else { zero };
+            *fixed = Fixed {
+                unit: unit.lanes,
+                stays: (stay / sum).lanes,
+                infectious_excess: (sum * unit / simd.load(factors[block])).ln().lanes,
+                recovered_excess: of_recovered.lanes,
+            };
             variance += simd.load(infectious[block]) * (1.0 - simd.load(infectious[block]));
         }
 
@@ -118,7 +137,7 @@ impl Sweeper<'_> {
         for knot in 0..LANES {
             let (count, mut sums) = (knots.lanes.0[knot], [[zero; 3]; 2]);
             let local_scale = count / everyone.max(1e-9);
-            for (block, &[stays, of_infectious, of_recovered]) in fixed.iter().enumerate() {
+            for (block, &Fixed { unit, stays, infectious_excess, recovered_excess }) in fixed.iter().enumerate() {
                 let gone = simd.load(self.front.get(recovered * blocks + block).copied().unwrap_or(Lanes::ZERO));
                 let (ill, well) = (simd.load(infectious[block]) * tilts.0[knot], simd.load(susceptible[block]));
                 let inverse = 1.0 / (ill + well + gone + 1e-300);
@@ -127,9 +146,10 @@ impl Sweeper<'_> {
                 let (infected, spared, _) = self.flows.infection(block, exposure);
                 let infected = infected * simd.load(ends[blocks + block]) * odds;
                 let sum = infected + spared + 1e-300;
+                let excess = well.mul_add((sum * simd.load(unit) + 1e-300).ln(), gone * simd.load(recovered_excess));
                 let parts = [
-                    [ill, ill * simd.load(stays), ill * simd.load(of_infectious)],
-                    [well + gone, well * infected / sum, well.mul_add(sum.ln(), gone * simd.load(of_recovered))],
+                    [ill, ill * simd.load(stays), ill * simd.load(infectious_excess)],
+                    [well + gone, well * infected / sum, excess],
                 ];
                 for group in 0..2 {
                     (0..3).for_each(|part| sums[group][part] += parts[group][part]);
