@@ -204,6 +204,21 @@
 // Each label names one agent.
 #define EPISMC_LABELS_ID 2
 
+// Nothing was found wrong.
+#define EPISMC_WARNING_NONE 0
+
+// The filter is too noisy to measure its own error.
+#define EPISMC_WARNING_NOISY 1
+
+// Independent runs found much more likelihood.
+#define EPISMC_WARNING_CONTRADICTED 2
+
+// The estimate is zero, but the data were not shown to be impossible.
+#define EPISMC_WARNING_PARTICLES_RAN_OUT 3
+
+// A few of the filters behind smoothing or a forecast have nearly all the weight.
+#define EPISMC_WARNING_FEW_SAMPLES 4
+
 // No look ahead, as in the bootstrap filter.
 #define EPISMC_TWIST_NONE 0
 
@@ -588,7 +603,7 @@ typedef struct epismc_diagnostics {
     int32_t twist;
     // One of EPISMC_FIT_*.
     int32_t fit;
-    // An estimate of the variance of the log-likelihood, from this one run.
+    // An estimate of the variance of the log-likelihood, from this run and from its check.
     double variance;
     // The lowest effective sample size.
     double lowest_ess;
@@ -600,6 +615,8 @@ typedef struct epismc_diagnostics {
     int32_t zero_reason;
     // When the likelihood became zero; 0 if it did not.
     size_t zero_time;
+    // One of EPISMC_WARNING_*. If it is set, the estimate may be further from the truth than `variance` says.
+    int32_t warning;
 } epismc_diagnostics;
 
 // What the forward-backward algorithm found, and the shape of its other results.
@@ -688,6 +705,13 @@ typedef struct epismc_batch_options {
     uint64_t seed;
     // 1 by default.
     size_t threads;
+    // Where to put each point's squared error, as epismc_filter_check gives it. With both this and `warnings` left
+    // out by a length of 0, as by default, the points are not checked.
+    double *variances;
+    size_t variances_length;
+    // Where to put each point's EPISMC_WARNING_*.
+    int32_t *warnings;
+    size_t warnings_length;
 } epismc_batch_options;
 
 // The settings of Markov chains.
@@ -800,6 +824,8 @@ typedef struct epismc_maximum {
     int32_t converged;
     // Likelihoods computed.
     uint64_t evaluations;
+    // One of EPISMC_WARNING_*, about the likelihood at the maximum.
+    int32_t warning;
 } epismc_maximum;
 
 // The settings of smoothing.
@@ -812,6 +838,8 @@ typedef struct epismc_smooth_options {
     uint64_t seed;
     // 1 by default.
     size_t threads;
+    // Where to put the result's EPISMC_WARNING_*; NULL by default.
+    int32_t *warning;
 } epismc_smooth_options;
 
 // The settings of a forecast.
@@ -827,7 +855,7 @@ typedef struct epismc_forecast_options {
     size_t threads;
 } epismc_forecast_options;
 
-// The shape of a forecast.
+// The shape of a forecast, and how far to trust it.
 typedef struct epismc_forecast_info {
     // Observed and future time points.
     size_t times;
@@ -835,6 +863,10 @@ typedef struct epismc_forecast_info {
     size_t observed_times;
     // The number of paths.
     size_t samples;
+    // Their effective number.
+    double ess;
+    // One of EPISMC_WARNING_*.
+    int32_t warning;
 } epismc_forecast_info;
 
 #ifdef __cplusplus
@@ -1062,6 +1094,10 @@ epismc_status epismc_model_data_warnings(const struct epismc_model *model,
                                          const struct epismc_observations *observations,
                                          struct epismc_bytes **text,
                                          struct epismc_error **error);
+
+// Sentences for the user about one of EPISMC_WARNING_*, with what to try. The text is static. It is empty for
+// EPISMC_WARNING_NONE and for a number that is no warning.
+const char *epismc_warning_message(int32_t warning);
 
 // Simulates one time point per flag of `schedule`, with a report wherever that is 1.
 // Gives `trajectory`, [time][agent], and `reports`, one per time. Either may be left out by a length of 0.
@@ -1344,11 +1380,28 @@ epismc_status epismc_filter_log_likelihood(const struct epismc_filter *filter,
                                            double *log_likelihood,
                                            struct epismc_error **error);
 
-// Fills `diagnostics`, whose sizeof is `size`.
+// Fills `diagnostics`, whose sizeof is `size`, with what the run can tell by itself.
 epismc_status epismc_filter_diagnostics(const struct epismc_filter *filter,
                                         struct epismc_diagnostics *diagnostics,
                                         size_t size,
                                         struct epismc_error **error);
+
+// The same after a comparison with smaller, independent runs, which can raise the variance and set the warning. Call it
+// before you trust a finished run. It changes nothing, and gives the same bits each time.
+epismc_status epismc_filter_check(const struct epismc_filter *filter,
+                                  epismc_progress_fn progress,
+                                  void *progress_data,
+                                  struct epismc_diagnostics *diagnostics,
+                                  size_t size,
+                                  struct epismc_error **error);
+
+// Gives a clause that says why the estimate is zero, with the time and the count, agent or test at fault. The text is
+// as for epismc_labels_warnings, and is empty if the estimate is not zero.
+epismc_status epismc_filter_explain_zero(const struct epismc_filter *filter,
+                                         epismc_progress_fn progress,
+                                         void *progress_data,
+                                         struct epismc_bytes **text,
+                                         struct epismc_error **error);
 
 // Gives what each time point done added to the log-likelihood.
 epismc_status epismc_filter_increments(const struct epismc_filter *filter,
@@ -1485,6 +1538,16 @@ epismc_status epismc_exact_deterministic_shares(const struct epismc_model *model
                                                 double *shares,
                                                 size_t shares_length,
                                                 struct epismc_error **error);
+
+// Gives a clause that says why the model cannot give the data, with the time and the count, agent or test at fault. The
+// text is as for epismc_labels_warnings, and is empty if that cannot be proved. Where the model has an exact
+// likelihood, this can take a few times as long as that.
+epismc_status epismc_exact_impossibility(const struct epismc_model *model,
+                                         const struct epismc_observations *observations,
+                                         epismc_progress_fn progress,
+                                         void *progress_data,
+                                         struct epismc_bytes **text,
+                                         struct epismc_error **error);
 
 // Makes the static model, in which each agent is infectious with its `initial` probability and nothing happens later.
 // The caller frees it with epismc_model_free.
@@ -1736,8 +1799,16 @@ epismc_status epismc_chains_summary(const struct epismc_chains *chains,
                                     size_t summaries_length,
                                     struct epismc_error **error);
 
-// Gives warnings about stuck chains, R-hat and low effective sample sizes, as UTF-8 text with a newline after each
-// and no zero byte. The caller frees them with epismc_bytes_free.
+// Estimates the likelihood again at a few draws, and gives the EPISMC_WARNING_* that those runs call for.
+epismc_status epismc_chains_check(const struct epismc_chains *chains,
+                                  epismc_progress_fn progress,
+                                  void *progress_data,
+                                  int32_t *warning,
+                                  struct epismc_error **error);
+
+// Gives warnings about what epismc_chains_check finds, default priors that do not suit, stuck chains, R-hat and low
+// effective sample sizes, as UTF-8 text with a newline after each and no zero byte. The caller frees them with
+// epismc_bytes_free.
 epismc_status epismc_chains_warnings(const struct epismc_chains *chains,
                                      epismc_progress_fn progress,
                                      void *progress_data,

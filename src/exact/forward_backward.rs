@@ -1,6 +1,6 @@
 //! The forward-backward algorithm over every state of a small population.
 
-use super::{Lattice, Moves, Wide, Windows};
+use super::{Impossibility, Lattice, Moves, Wide, Windows};
 use crate::base::{check, limits, memory};
 use crate::model::{Model, Observations, Trajectory, TransitionWorkspace};
 use crate::{Error, Monitor, Result, Stream};
@@ -28,7 +28,7 @@ pub struct ForwardBackward {
     model: Model,
     observations: Observations,
     log_likelihood: f64,
-    impossible_at: Option<usize>,
+    impossibility: Option<Impossibility>,
     marginals: Vec<f64>,
     /// The probability of the later data, for each state that the earlier data allow.
     futures: Vec<Vec<Wide>>,
@@ -44,7 +44,7 @@ impl ForwardBackward {
             model: model.clone(),
             observations: observations.clone(),
             log_likelihood: f64::NEG_INFINITY,
-            impossible_at: None,
+            impossibility: None,
             marginals: Vec::new(),
             futures: Vec::new(),
         };
@@ -53,7 +53,10 @@ impl ForwardBackward {
             let (earlier, later) = layers.split_at_mut(time + 1);
             stepper.forward(time, &earlier[time], &mut later[0], monitor)?;
             if lattice.occupied(&later[0]).next().is_none() {
-                return Ok(Self { impossible_at: Some(time), ..answers });
+                return Ok(Self {
+                    impossibility: Some(Impossibility::at(time, model, observations, monitor)?),
+                    ..answers
+                });
             }
         }
         answers.log_likelihood = layers[times].iter().copied().sum::<Wide>().ln();
@@ -79,13 +82,13 @@ impl ForwardBackward {
 
     /// The first time at which the data are impossible under the model, if there is one.
     pub fn impossible_at(&self) -> Option<usize> {
-        self.impossible_at
+        self.impossibility.as_ref().map(|found| found.time)
     }
 
     /// Each agent's probability of each state at each time given all the data, indexed by time, agent and state.
     /// Impossible data have none.
     pub fn marginals(&self) -> Result<&[f64]> {
-        self.impossible_at.map_or(Ok(&self.marginals), |time| Err(impossible(time)))
+        self.impossibility.as_ref().map_or(Ok(&self.marginals), |found| Err(found.no_posterior()))
     }
 
     /// Independent draws of all agents' states given all the data.
@@ -120,11 +123,6 @@ impl ForwardBackward {
         }
         Ok(trajectories)
     }
-}
-
-/// The error of asking for a posterior that does not exist.
-pub(crate) fn impossible(time: usize) -> Error {
-    Error::Invalid(format!("the data up to time {time} are impossible under the model, so there is no posterior"))
 }
 
 fn fill_marginals(lattice: Lattice, forward: &[Wide], future: &[Wide], marginals: &mut [f64]) {

@@ -2,7 +2,9 @@
 
 mod count_chain;
 mod equal_agents;
+mod feasibility;
 mod forward_backward;
+mod impossibility;
 mod lattice;
 mod wide;
 mod windows;
@@ -10,8 +12,9 @@ mod windows;
 pub use count_chain::count_log_likelihood;
 pub use equal_agents::{CountSimulation, deterministic_shares, simulate_counts};
 pub use forward_backward::{ForwardBackward, log_likelihood};
+pub use impossibility::{Impossibility, impossibility};
 
-pub(crate) use forward_backward::{changed_dynamics, impossible};
+pub(crate) use forward_backward::changed_dynamics;
 pub(crate) use lattice::{Lattice, Moves};
 pub(crate) use wide::Wide;
 pub(crate) use windows::Windows;

@@ -1,5 +1,6 @@
 //! Exact answers for small populations.
 
+use super::bytes::epismc_bytes;
 use super::callback::{epismc_progress_fn, monitor};
 use super::code::read_flags;
 use super::error::{epismc_error, epismc_status};
@@ -209,6 +210,27 @@ pub unsafe extern "C" fn epismc_exact_deterministic_shares(
         let model = read_model(model)?;
         let shares = Outputs::new("shares", shares, shares_length, &[times, model.states()])?;
         shares.copy(&exact::deterministic_shares(model, times, &mut monitor(progress, progress_data))?);
+        Ok(())
+    })
+}
+
+/// Gives a clause that says why the model cannot give the data, with the time and the count, agent or test at fault. The
+/// text is as for epismc_labels_warnings, and is empty if that cannot be proved. Where the model has an exact
+/// likelihood, this can take a few times as long as that.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_exact_impossibility(
+    model: *const epismc_model,
+    observations: *const epismc_observations,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    text: *mut *mut epismc_bytes,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (model, observations, text) =
+            (read_model(model)?, read_observations(observations)?, Output::new("text", text)?);
+        let proof = exact::impossibility(model, observations, &mut monitor(progress, progress_data))?;
+        text.give(epismc_bytes::lines(proof.iter().map(ToString::to_string).collect()));
         Ok(())
     })
 }

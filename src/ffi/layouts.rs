@@ -54,7 +54,7 @@ macro_rules! results {
 
 // These start with `size`. A field that the caller lacks takes its value from `Default`.
 settings! {
-    epismc_batch_options: [],
+    epismc_batch_options: [variances],
     epismc_chain_options: [],
     epismc_custom_model: [],
     epismc_epidemic: [],
@@ -65,18 +65,18 @@ settings! {
     epismc_maximum_options: [],
     epismc_prior_callback: [],
     epismc_reporting: [time],
-    epismc_smooth_options: [],
+    epismc_smooth_options: [warning],
 }
 
 results! {
     epismc_bif_info: [],
     epismc_chain_statistics: [],
     epismc_chains_info: [],
-    epismc_diagnostics: [],
+    epismc_diagnostics: [warning],
     epismc_filter_info: [],
-    epismc_forecast_info: [],
+    epismc_forecast_info: [ess],
     epismc_forward_backward_info: [],
-    epismc_maximum: [],
+    epismc_maximum: [warning],
     epismc_model_info: [],
     epismc_observations_info: [],
 }

@@ -31,6 +31,8 @@ mod observations;
 
 mod advice;
 
+mod warning;
+
 mod simulate;
 
 mod dist;

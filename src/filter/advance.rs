@@ -9,7 +9,7 @@ use super::genealogy::{FamilyUpdate, Generation};
 use super::lanes::AgentStep;
 use super::proposal::{Move, Proposal, Workers, Workspace};
 use super::target::TargetTables;
-use super::{Filter, Method, State, feasibility, resampling, weights};
+use super::{Filter, Method, State, resampling, weights};
 use crate::base::random::{child_seed, stream};
 use crate::base::{memory, team::Team};
 use crate::dist::simd::LANES;
@@ -45,6 +45,8 @@ pub struct Pending {
     pub increment: f64,
     pub ess: f64,
     pub offspring: Offspring,
+    /// Whether the next step's count starts from this one's.
+    carries: bool,
     vacated: Vec<u32>,
 }
 
@@ -92,6 +94,7 @@ impl Pending {
                 states: cohort()?,
                 moves: memory::with_capacity(what, particles)?,
             },
+            carries: false,
             vacated: memory::with_capacity(what, particles)?,
         })
     }
@@ -178,12 +181,24 @@ impl Pending {
         if self.moves.iter().any(|particle| particle.log_future != 0.0) {
             self.weigh(|particle| -particle.log_future);
         }
-        self.moves.iter_mut().for_each(|particle| particle.count = proposal.target.carry(particle.count));
+        self.carries = proposal.target.window_stays_open;
     }
 }
 
+/// Is shown each particle's log-weight and true count after every step that leaves some.
+pub type Watcher<'a> = &'a mut dyn FnMut(f64, usize);
+
 impl Filter {
     pub(super) fn advance_to(&mut self, end: usize, monitor: &mut Monitor) -> Result<()> {
+        self.advance_watched(end, None, monitor)
+    }
+
+    pub(super) fn advance_watched(
+        &mut self,
+        end: usize,
+        mut watcher: Option<Watcher>,
+        monitor: &mut Monitor,
+    ) -> Result<()> {
         let end = end.min(self.observations.times());
         if self.times_done() >= end || self.state.zero.is_some() {
             return Ok(());
@@ -203,6 +218,9 @@ impl Filter {
                 workers.monitor.update(self.times_done(), self.observations.times())?;
                 self.prepare(&mut pending, &mut tables, &mut agent_steps, workers)?;
                 self.commit(&mut pending, workers.monitor)?;
+                if let (Some(watch), None) = (&mut watcher, self.state.zero) {
+                    self.state.log_weights.iter().zip(&pending.moves).for_each(|(&log, moved)| watch(log, moved.count));
+                }
             }
             Ok(())
         })
@@ -232,11 +250,12 @@ impl Filter {
     /// Everything that can fail comes before the first change.
     fn commit(&mut self, pending: &mut Pending, monitor: &mut Monitor) -> Result<()> {
         let (time, keep) = (self.times_done(), self.options.keep_history);
+        let zero = (pending.increment == f64::NEG_INFINITY).then(|| self.diagnose_zero(monitor)).transpose()?;
         let state = &mut self.state;
         memory::reserve("the filter's record", &mut state.increments, 1)?;
         memory::reserve("the filter's record", &mut state.ess, 1)?;
-        if pending.increment == f64::NEG_INFINITY {
-            state.zero = Some(feasibility::explain_zero(&self.model, &self.observations, time, monitor)?);
+        if zero.is_some() {
+            state.zero = zero;
             state.increments.push(f64::NEG_INFINITY);
             state.ess.push(0.0);
             return Ok(());
@@ -255,7 +274,8 @@ impl Filter {
         std::mem::swap(&mut state.log_weights, &mut pending.log_weights);
         // A particle of no weight takes a live one's count, so as not to widen the tables over counts.
         let weighted = || state.log_weights.iter().zip(&pending.moves);
-        let counts = || weighted().map(|(&log, particle)| (log > f64::NEG_INFINITY).then_some(particle.count));
+        let carried = |particle: &Move| if pending.carries { particle.count } else { 0 };
+        let counts = || weighted().map(|(&log, particle)| (log > f64::NEG_INFINITY).then_some(carried(particle)));
         let usual = counts().flatten().next().unwrap_or(0);
         state.carried.iter_mut().zip(counts()).for_each(|(carried, count)| *carried = count.unwrap_or(usual));
         pending.families.commit(&mut state.families);

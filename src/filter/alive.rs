@@ -2,7 +2,7 @@
 
 use super::advance::{Pending, purpose};
 use super::proposal::{Proposal, Workers};
-use super::{Filter, ZeroReason, feasibility, weights};
+use super::{Filter, ZeroReason, weights};
 use crate::base::math;
 use crate::base::random::{child_seed, stream};
 use crate::{Error, Result};
@@ -48,8 +48,7 @@ impl Pending {
             }
         }
         let time = filter.times_done();
-        let zero = feasibility::explain_zero(&filter.model, &filter.observations, time, workers.monitor)?;
-        if zero.reason == ZeroReason::Impossible {
+        if filter.diagnose_zero(workers.monitor)?.reason == ZeroReason::Impossible {
             self.increment = f64::NEG_INFINITY;
             return Ok(());
         }

@@ -6,11 +6,11 @@
 mod advance;
 mod alive;
 mod auto;
+mod check;
 mod cohort;
 mod condition;
 mod custom_proposal;
 mod diagnostics;
-mod feasibility;
 mod genealogy;
 mod lanes;
 mod options;
@@ -23,12 +23,17 @@ mod results;
 mod tabled;
 mod target;
 mod tuning;
+mod warning;
 mod weights;
+mod witness;
+mod zero;
 
 pub use condition::{Conditioned, condition, kernel_work};
-pub use diagnostics::{Diagnostics, ZeroLikelihood, ZeroReason};
+pub use diagnostics::Diagnostics;
 pub use options::{FilterOptions, Method, Resampling};
 pub use tuning::choose_particles;
+pub use warning::Warning;
+pub use zero::{ZeroLikelihood, ZeroReason};
 
 pub(crate) use cohort::Cohort;
 pub(crate) use genealogy::{Families, Generation};

@@ -30,6 +30,10 @@ impl Method {
         matches!(self, Self::Auto | Self::Controlled | Self::ApproximateControlled)
     }
 
+    pub(super) fn is_biased(self) -> bool {
+        matches!(self, Self::ApproximateAuxiliary | Self::ApproximateControlled)
+    }
+
     /// Whether it draws without looking at the data.
     pub(super) fn is_blind(self) -> bool {
         matches!(self, Self::Bootstrap | Self::Alive)

@@ -2,7 +2,8 @@
 
 use super::cohort::lane_counts;
 use super::lanes::Exposures;
-use super::{Diagnostics, Filter, FilterOptions, Method, State, ZeroReason};
+use super::witness::Witness;
+use super::{Filter, FilterOptions, Method, State, ZeroReason};
 use crate::base::{memory, random::child_seed};
 use crate::dist::simd::{LANES, Simd, dispatch};
 use crate::model::{BuiltIn, Model, Observations};
@@ -55,33 +56,34 @@ pub fn fit_for(
     }
     let particles = options.particles.min(PILOT_AGENTS / model.agents()).clamp(2 * LANES, MOST_PILOT_PARTICLES);
     let pilots = Pilots { model, observations, particles: particles.next_multiple_of(LANES), options };
-    let (mut auxiliary, mut contacts) = (None, Vec::new());
-    if !built_in.is_fully_connected() {
-        let filter = pilots.run(0, None, true, monitor)?;
-        (auxiliary, contacts) = (Some(Score::of(&filter)), pilots.sample_contacts(built_in, &filter.state, monitor)?);
-    }
+    let witness = (!built_in.is_fully_connected()).then(|| pilots.witness(monitor)).transpose()?;
+    let contacts = match &witness {
+        Some(witness) => pilots.sample_contacts(built_in, &witness.filter.state, monitor)?,
+        None => Vec::new(),
+    };
     let Fitted { twist, settled, damped, doubt } = agent_level::fit(model, built_in, observations, &contacts, monitor)?;
     let (converged, credible) = (settled && !damped, settled && doubt <= MOST_DOUBT);
     let full = bif(Twist::AgentLevel, if converged { Fit::Converged } else { Fit::Damped }, twist);
-    if auxiliary.is_none() && converged && credible {
+    if witness.is_none() && converged && credible {
         return Ok(full);
     }
 
-    let mut score = |number: u64, bif: Option<&Bif>| pilots.run(number, bif, false, monitor).map(|run| Score::of(&run));
-    let auxiliary = auxiliary.map_or_else(|| score(0, None), Ok)?;
-    let at_full = score(1, Some(&full))?;
+    let witness = witness.map_or_else(|| pilots.witness(monitor), Ok)?;
+    let (auxiliary, audit) = (Score::of(&witness.filter), witness.audit(&full, monitor)?);
+    let mut score = |number: u64, bif: &Bif| pilots.score(number, bif, monitor);
+    let at_full = score(1, &full)?.at_least(audit.least_variance(1.0));
     let Form::Product(twist) = full.form() else { return Ok(full) };
     if at_full.cost(&[auxiliary]) * if credible { NO_LOSS } else { CLEAR_WIN } < auxiliary.cost(&[at_full]) {
         return Ok(full);
     }
     let half = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(Strength::Half, 1.0)?);
-    let scores = [auxiliary, score(2, Some(&half))?, at_full];
+    let scores = [auxiliary, score(2, &half)?.at_least(audit.least_variance(0.5)), at_full];
     let [auxiliary, at_half, at_full] = scores.map(|score| score.cost(&scores));
     if scores.iter().all(|score| score.zero == Some(ZeroReason::ParticlesRanOut)) && model.states() > 2 {
         // Recovery is the one move that can leave a particle with no way to explain the later data.
         for (number, recovery_odds) in (3..).zip(CAUTIOUS_RECOVERY_ODDS) {
             let cautious = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(Strength::Full, recovery_odds)?);
-            if score(number, Some(&cautious))?.zero.is_none() {
+            if score(number, &cautious)?.zero.is_none() {
                 return Ok(cautious);
             }
         }
@@ -106,8 +108,12 @@ struct Score {
 
 impl Score {
     fn of(filter: &Filter) -> Self {
-        let Diagnostics { variance, zero, .. } = filter.diagnostics();
-        Self { log_likelihood: filter.log_likelihood(), variance, zero: zero.map(|zero| zero.reason) }
+        let zero = filter.state.zero.map(|zero| zero.reason);
+        Self { log_likelihood: filter.log_likelihood(), variance: filter.genealogy_variance(), zero }
+    }
+
+    fn at_least(self, variance: f64) -> Self {
+        Self { variance: self.variance.max(variance), ..self }
     }
 
     /// The variance. A filter that misses the bulk of the likelihood underrates its own, but falls short of the other
@@ -127,17 +133,19 @@ struct Pilots<'a> {
 }
 
 impl Pilots<'_> {
-    fn run(&self, number: u64, bif: Option<&Bif>, keep_history: bool, monitor: &mut Monitor) -> Result<Filter> {
-        let method = if bif.is_some() { Method::Auto } else { Method::Auxiliary };
+    fn options(&self, number: u64) -> FilterOptions {
         let seed = child_seed(child_seed(self.options.seed, u64::MAX), number);
-        let options = FilterOptions {
-            keep_history,
-            threads: self.options.threads,
-            ..FilterOptions::new(method, self.particles, seed)
-        };
-        let mut filter = Filter::start(self.model, self.observations, bif.cloned(), &options)?;
+        FilterOptions { threads: self.options.threads, ..FilterOptions::new(Method::Auto, self.particles, seed) }
+    }
+
+    fn witness(&self, monitor: &mut Monitor) -> Result<Witness> {
+        Witness::run(self.model, self.observations, &self.options(0), monitor)
+    }
+
+    fn score(&self, number: u64, bif: &Bif, monitor: &mut Monitor) -> Result<Score> {
+        let mut filter = Filter::start(self.model, self.observations, Some(bif.clone()), &self.options(number))?;
         monitor.nested(|monitor| filter.run(monitor))?;
-        Ok(filter)
+        Ok(Score::of(&filter))
     }
 
     /// One sample per time point that the pilot reaches.

@@ -1,12 +1,12 @@
 //! Moving batches of particles one step, by whichever proposal the model and the method call for.
 
+use super::Filter;
 use super::cohort::Cohort;
 use super::custom_proposal::{self, CustomWorkspace};
 use super::lanes::{AgentStep, LaneProposal, LaneWorkspace};
 use super::particle_proposal::{self, ParticleProposal, ParticleWorkspace};
 use super::tabled::{ApproximateProposal, ApproximateWorkspace, TableProposal, TableWorkspace};
 use super::target::Target;
-use super::{Filter, Method};
 use crate::base::random::child_seed;
 use crate::base::team::Team;
 use crate::dist::simd::{LANES, per_lane};
@@ -99,7 +99,7 @@ pub struct Workers<'a, 'm> {
 impl<'a> Proposal<'a> {
     pub fn new(filter: &'a Filter, target: &'a Target<'a>, agent_steps: &'a mut Vec<AgentStep>) -> Result<Self> {
         let Filter { model, observations, options, .. } = filter;
-        let approximate = matches!(options.method, Method::ApproximateAuxiliary | Method::ApproximateControlled);
+        let approximate = options.method.is_biased();
         let kind = match (filter.bif.as_ref().map(Bif::form), model.built_in()) {
             (Some(Form::Table(table)), _) => {
                 let exact = TableProposal::new(model, observations, table, target.time)?;

@@ -1,6 +1,6 @@
 //! What a filter knows at the time it has reached.
 
-use super::{Filter, Resampling, ZeroLikelihood, resampling};
+use super::{Filter, Resampling, resampling};
 use crate::base::{check, error::ensure, limits, math, memory};
 use crate::model::Trajectory;
 use crate::{Error, Monitor, Result, Stream};
@@ -96,8 +96,8 @@ impl Filter {
     }
 
     fn check_has_particles(&self) -> Result<()> {
-        if let Some(ZeroLikelihood { time, .. }) = self.state.zero {
-            return Err(Error::Invalid(format!("the filter has no particles: the likelihood is zero at time {time}")));
+        if let Some(why) = self.explain_zero(&mut Monitor::default())? {
+            return Err(Error::Invalid(format!("the filter has no particles: the likelihood is zero {why}")));
         }
         ensure!(self.times_done() > 0, Invalid, "the filter has no particles: it has done 0 time points");
         Ok(())

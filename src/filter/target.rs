@@ -63,7 +63,8 @@ pub struct Target<'a> {
     own_twist: bool,
     curve: &'a [f64],
     first_total: usize,
-    window_stays_open: bool,
+    /// Whether the next step's count starts from this one's.
+    pub window_stays_open: bool,
 }
 
 impl TargetTables {
@@ -154,11 +155,6 @@ impl<'a> Target<'a> {
     /// See [`ProductStep::least_total_if_extinct`].
     pub fn least_total_if_extinct(&self) -> usize {
         self.future.filter(|_| self.own_twist).map_or(0, |step| step.least_total_if_extinct)
-    }
-
-    /// What the next step's count starts from.
-    pub fn carry(&self, total: usize) -> usize {
-        if self.window_stays_open { total } else { 0 }
     }
 
     /// The log-likelihood of the step's data, which weighs a blind draw.

@@ -33,15 +33,12 @@ pub fn choose_particles(
             pilot.seed = child_seed(child_seed(options.seed, u64::MAX - pilot.particles as u64), run);
             let mut filter = Filter::start(model, observations, bif.clone(), &pilot)?;
             monitor.nested(|monitor| filter.run(monitor))?;
-            let diagnostics = filter.diagnostics();
-            if let Some(zero) = diagnostics.zero.filter(|zero| zero.reason == ZeroReason::Impossible) {
-                let time = zero.time;
-                return Err(Error::Invalid(format!(
-                    "no number of particles will do: the data at time {time} are impossible"
-                )));
+            if filter.state.zero.is_some_and(|zero| zero.reason == ZeroReason::Impossible) {
+                let why = filter.explain_zero(monitor)?.unwrap_or_default();
+                return Err(Error::Invalid(format!("no number of particles will do, as the likelihood is zero {why}")));
             }
             logs.push(filter.log_likelihood());
-            from_genealogy += diagnostics.variance / PILOT_RUNS as f64;
+            from_genealogy += filter.genealogy_variance() / PILOT_RUNS as f64;
         }
         let variance = pooled_variance(&logs, from_genealogy);
         if variance <= SCALING_VARIANCE.max(target_variance) {

@@ -1,8 +1,8 @@
 //! A trajectory for a chain to start from.
 
 use crate::base::{check, limits, random};
-use crate::exact::{ForwardBackward, impossible};
-use crate::filter::{Filter, FilterOptions, Method, ZeroReason};
+use crate::exact::{ForwardBackward, Impossibility};
+use crate::filter::{Filter, FilterOptions, Method};
 use crate::model::{Model, Observations, Trajectory};
 use crate::{Error, Monitor, Result};
 
@@ -26,17 +26,20 @@ pub fn find_trajectory(
         options.keep_history = true;
         let mut filter = Filter::new(model, observations, &options, monitor)?;
         filter.run(monitor)?;
-        match filter.diagnostics().zero {
-            None => return Ok(filter.sample_trajectories(1, &mut rng, monitor)?.swap_remove(0)),
-            Some(zero) if zero.reason == ZeroReason::Impossible => return Err(impossible(zero.time)),
-            Some(zero) => furthest = furthest.max(zero.time),
+        let Some(zero) = filter.diagnostics().zero else {
+            return Ok(filter.sample_trajectories(1, &mut rng, monitor)?.swap_remove(0));
+        };
+        if let Some(proof) = Impossibility::quickly(model, observations, monitor)? {
+            return Err(proof.no_posterior());
         }
+        furthest = furthest.max(zero.time);
     }
     match ForwardBackward::new(model, observations, monitor) {
         Err(Error::Limit(_)) => Err(Error::Limit(format!(
-            "no trajectory was found: up to {} particles could not explain the data at time {furthest}, which may be \
+            "no trajectory was found: up to {} particles could not explain {} at time {furthest}, which may be \
              impossible at these parameters",
-            PARTICLES[PARTICLES.len() - 1]
+            PARTICLES[PARTICLES.len() - 1],
+            observations.suspects(furthest)
         ))),
         exact => Ok(exact?.sample_trajectories(1, &mut rng, monitor)?.swap_remove(0)),
     }

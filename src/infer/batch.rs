@@ -1,8 +1,8 @@
 //! Likelihoods at many values of the parameters.
 
 use super::likelihood::{Evaluator, Likelihood, Run};
-use super::limits;
 use super::parallel::{self, Threads};
+use super::{Estimate, limits};
 use crate::base::{check, error::ensure, memory, random::child_seed};
 use crate::model::{Model, Observations};
 use crate::{Error, Monitor, Result};
@@ -28,7 +28,8 @@ impl Default for BatchOptions {
 
 /// The log-likelihood at each of `points`, which holds all the parameters of one point after another.
 ///
-/// If the library chooses the number of particles, it does so once, at the model's own parameters.
+/// If the library chooses the number of particles, it does so once, at the model's own parameters. The values come
+/// with no error and no warning: [`estimates`] has those.
 pub fn log_likelihoods(
     model: &Model,
     observations: &Observations,
@@ -37,31 +38,73 @@ pub fn log_likelihoods(
     options: &BatchOptions,
     monitor: &mut Monitor,
 ) -> Result<Vec<f64>> {
-    likelihood.check(model, observations)?;
-    let (found, width) = (points.len(), model.parameters().len());
-    ensure!(found.is_multiple_of(width), Invalid, "points has length {found}, not a multiple of {width} parameters");
-    let count = found / width;
-    check::at_most("first_point plus the number of points", options.first_point.saturating_add(count), limits::POINTS)?;
-    let threads = Threads::split(model, options.threads, count)?;
-    let in_point = |index: usize| {
-        move |error| match error {
-            Error::Invalid(reason) => Error::Invalid(format!("in point {}, {reason}", options.first_point + index)),
-            other => other,
-        }
-    };
-    for (index, point) in points.chunks_exact(width).enumerate() {
-        let mut values = model.parameters().iter().zip(point);
-        values.try_for_each(|(parameter, &value)| parameter.check(value)).map_err(in_point(index))?;
-    }
-    monitor.update(0, count)?;
+    let batch = Batch { model, observations, likelihood, points, options };
+    batch.map(0.0, monitor, |evaluator, model, run, monitor| evaluator.log_likelihood(model, run, monitor))
+}
 
-    let evaluator = Evaluator { likelihood, observations, threads: threads.within };
-    let particles = evaluator.particles_at(model, child_seed(options.seed, u64::MAX), monitor)?;
-    parallel::map(count, threads.across, monitor, |index, monitor| {
-        let model = model.with_parameters(&points[index * width..][..width]).map_err(in_point(index))?;
-        let seed = child_seed(options.seed, (options.first_point + index) as u64);
-        evaluator.log_likelihood(&model, Run { seed, particles }, monitor)
-    })
+/// The same values, each with its error [checked](crate::filter::Filter::check). That takes longer.
+pub fn estimates(
+    model: &Model,
+    observations: &Observations,
+    likelihood: &Likelihood,
+    points: &[f64],
+    options: &BatchOptions,
+    monitor: &mut Monitor,
+) -> Result<Vec<Estimate>> {
+    let batch = Batch { model, observations, likelihood, points, options };
+    batch.map(Estimate::ZERO, monitor, |evaluator, model, run, monitor| evaluator.estimate(model, run, monitor))
+}
+
+struct Batch<'a> {
+    model: &'a Model,
+    observations: &'a Observations,
+    likelihood: &'a Likelihood,
+    points: &'a [f64],
+    options: &'a BatchOptions,
+}
+
+impl Batch<'_> {
+    fn map<T: Clone + Send>(
+        self,
+        blank: T,
+        monitor: &mut Monitor,
+        evaluate: impl Fn(Evaluator, &Model, Run, &mut Monitor) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let Self { model, observations, likelihood, points, options } = self;
+        likelihood.check(model, observations)?;
+        let (found, width) = (points.len(), model.parameters().len());
+        ensure!(
+            found.is_multiple_of(width),
+            Invalid,
+            "points has length {found}, not a multiple of {width} parameters"
+        );
+        let count = found / width;
+        check::at_most(
+            "first_point plus the number of points",
+            options.first_point.saturating_add(count),
+            limits::POINTS,
+        )?;
+        let threads = Threads::split(model, options.threads, count)?;
+        let in_point = |index: usize| {
+            move |error| match error {
+                Error::Invalid(reason) => Error::Invalid(format!("in point {}, {reason}", options.first_point + index)),
+                other => other,
+            }
+        };
+        for (index, point) in points.chunks_exact(width).enumerate() {
+            let mut values = model.parameters().iter().zip(point);
+            values.try_for_each(|(parameter, &value)| parameter.check(value)).map_err(in_point(index))?;
+        }
+        monitor.update(0, count)?;
+
+        let evaluator = Evaluator { likelihood, observations, threads: threads.within };
+        let particles = evaluator.particles_at(model, child_seed(options.seed, u64::MAX), monitor)?;
+        parallel::map((count, blank), threads.across, monitor, |index, monitor| {
+            let model = model.with_parameters(&points[index * width..][..width]).map_err(in_point(index))?;
+            let seed = child_seed(options.seed, (options.first_point + index) as u64);
+            evaluate(evaluator, &model, Run { seed, particles }, monitor)
+        })
+    }
 }
 
 /// The points of a grid, for [`log_likelihoods`]. Each axis is a parameter's index and its values.

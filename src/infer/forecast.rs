@@ -1,10 +1,11 @@
 //! The fitted curve and its continuation into the future.
 
 use super::parallel::lock;
-use super::paths::{Path, Request, Source};
+use super::paths::{Path, Request, Source, Worth};
 use super::summary::column_quantiles;
 use super::{Chains, Likelihood};
 use crate::base::{check, error::ensure, limits, memory};
+use crate::filter::Warning;
 use crate::model::{Counted, Model, Observations, Report, Trajectory};
 use crate::{Monitor, Result};
 use std::sync::Mutex;
@@ -47,14 +48,18 @@ pub enum Series {
 }
 
 /// Equally weighted paths of counts, over the observed times and then the future ones.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Forecast {
     observed_times: usize,
     times: usize,
     states: usize,
     /// Indexed by sample, then series, then time.
     counts: Vec<u32>,
+    worth: Worth,
 }
+
+/// The effective sample size is never NaN.
+impl Eq for Forecast {}
 
 impl Forecast {
     /// The number of time points, observed and future.
@@ -70,6 +75,16 @@ impl Forecast {
     /// The number of paths.
     pub fn samples(&self) -> usize {
         self.counts.len() / self.path_length()
+    }
+
+    /// The effective number of paths, as in [`Smoothed::ess`](super::Smoothed::ess).
+    pub fn ess(&self) -> f64 {
+        self.worth.ess
+    }
+
+    /// Set if the filters behind the paths are too poor to trust.
+    pub fn warning(&self) -> Option<Warning> {
+        self.worth.warning
     }
 
     /// The counts, indexed by sample, then time.
@@ -141,17 +156,17 @@ fn forecast_from(source: Source, options: &ForecastOptions, monitor: &mut Monito
     reports.extend(observations.reports());
     reports.extend(options.schedule.iter().map(|&due| if due { Report::Missing } else { Report::None }));
 
-    let mut forecast = Forecast { observed_times, times, states: model.states(), counts: Vec::new() };
-    let length = forecast.path_length();
-    forecast.counts = memory::filled("a forecast", memory::cells(&[options.samples, length]), 0)?;
-    let counts = Mutex::new(&mut forecast.counts);
-    source.visit(request, monitor, &|path, monitor| {
+    let states = model.states();
+    let length = (OTHER_SERIES + states) * times;
+    let mut counts = memory::filled("a forecast", memory::cells(&[options.samples, length]), 0)?;
+    let shared = Mutex::new(&mut counts);
+    let worth = source.visit(request, monitor, &|path, monitor| {
         let start = path.index * length;
         let own = continued_counts(path, &reports, monitor)?;
-        lock(&counts)[start..][..length].copy_from_slice(&own);
+        lock(&shared)[start..][..length].copy_from_slice(&own);
         Ok(())
     })?;
-    Ok(forecast)
+    Ok(Forecast { observed_times, times, states, counts, worth })
 }
 
 /// Simulates on from the end of `path`, and counts every series over the whole.

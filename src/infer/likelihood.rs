@@ -73,6 +73,10 @@ impl Likelihood {
         }
     }
 
+    pub(super) fn is_exact(&self) -> bool {
+        matches!(self, Self::Exact | Self::Static(Estimator::Exact))
+    }
+
     pub(super) fn chooses_particles(&self) -> bool {
         matches!(self, Self::Filter { options, .. } if options.particles == 0)
     }

@@ -6,7 +6,10 @@
 mod batch;
 mod chains;
 mod convergence;
+mod covariates;
+mod estimate;
 mod forecast;
+mod frame;
 mod likelihood;
 mod linear;
 mod maximum;
@@ -15,11 +18,13 @@ mod paths;
 mod prior;
 mod reproduction;
 mod smooth;
+mod smoother;
 mod space;
 mod summary;
 
-pub use batch::{BatchOptions, grid, log_likelihoods};
+pub use batch::{BatchOptions, estimates, grid, log_likelihoods};
 pub use chains::{ChainOptions, ChainStatistics, Chains, DEFAULT_ITERATIONS, Proposal, Sampler, Start};
+pub use estimate::Estimate;
 pub use forecast::{Forecast, ForecastOptions, Series, forecast};
 pub use likelihood::Likelihood;
 pub use maximum::{Maximum, MaximumOptions, maximum_likelihood};

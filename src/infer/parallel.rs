@@ -118,14 +118,14 @@ pub fn for_each(
     })
 }
 
-/// The value of `work` at every index below `count`.
-pub fn map(
-    count: usize,
+/// The value of `work` at every index below `count`. `blank` fills the room for them first.
+pub fn map<T: Clone + Send>(
+    (count, blank): (usize, T),
     threads: usize,
     monitor: &mut Monitor,
-    work: impl Fn(usize, &mut Monitor) -> Result<f64> + Sync,
-) -> Result<Vec<f64>> {
-    let mut values = memory::filled("log-likelihoods", count, 0.0)?;
+    work: impl Fn(usize, &mut Monitor) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let mut values = memory::filled("log-likelihoods", count, blank)?;
     let shared = Mutex::new(&mut values);
     for_each(count, threads, monitor, |index, monitor| work(index, monitor).map(|value| lock(&shared)[index] = value))?;
     Ok(values)

@@ -5,23 +5,21 @@
 //! chain, accepting and rejecting have done that already.
 
 use super::chains::Chains;
+use super::estimate::Pool;
 use super::likelihood::{Evaluator, Likelihood, Run};
 use super::limits;
 use super::parallel::{self, Threads};
-use super::space::values_of;
+use super::smoother::{Replay, Smoother, no_trajectory};
 use crate::base::math::{exp, largest};
-use crate::base::{check, error::ensure, memory, random::child_seed};
-use crate::exact::ForwardBackward;
-use crate::filter::Filter;
+use crate::base::{check, memory, random::child_seed};
+use crate::filter::Warning;
 use crate::model::{Model, Observations, Trajectory};
-use crate::{Error, Monitor, Result, Stream, stream};
+use crate::{Monitor, Result, Stream, stream};
 use rand::RngExt;
 use std::ops::Range;
 
 /// The most trajectories that one thread holds at a time.
 const CHUNK: usize = 16;
-/// Seeds to try if a filter that once had a positive estimate has none now, as a changed callback can cause.
-const REPLAYS: u64 = 64;
 
 /// Labels of the streams under one seed.
 const PARTICLE_CHOICE: u64 = 0;
@@ -47,39 +45,12 @@ pub fn copy_of(trajectory: &Trajectory) -> Result<Trajectory> {
     Trajectory::new(trajectory.agents(), memory::copied("a trajectory", trajectory.states())?)
 }
 
-/// What draws trajectories at one value of the parameters.
-enum Smoother {
-    Exact(Box<ForwardBackward>),
-    Particles(Box<Filter>),
-}
-
-impl Smoother {
-    fn new(evaluator: Evaluator, model: &Model, mut run: Run, monitor: &mut Monitor) -> Result<Self> {
-        if let Likelihood::Exact = evaluator.likelihood {
-            return Ok(Self::Exact(Box::new(ForwardBackward::new(model, evaluator.observations, monitor)?)));
-        }
-        for replay in 0..REPLAYS {
-            let filter = evaluator.filter(model, run, true, monitor)?;
-            if filter.log_likelihood().is_finite() {
-                return Ok(Self::Particles(Box::new(filter)));
-            }
-            run.seed = child_seed(run.seed, replay);
-        }
-        Err(Error::Invalid(format!("no filter found a trajectory that fits the data at {}", values_of(model))))
-    }
-
-    fn sample(&self, count: usize, rng: &mut Stream, monitor: &mut Monitor) -> Result<Vec<Trajectory>> {
-        match self {
-            Self::Exact(posterior) => posterior.sample_trajectories(count, rng, monitor),
-            Self::Particles(filter) => filter.sample_trajectories(count, rng, monitor),
-        }
-    }
-}
-
-/// The trajectory that goes with a likelihood estimate.
-pub fn replayed_trajectory(evaluator: Evaluator, model: &Model, run: Run, monitor: &mut Monitor) -> Result<Trajectory> {
-    let mut rng = stream(child_seed(!run.seed, PATHS));
-    monitor.nested(|monitor| Ok(Smoother::new(evaluator, model, run, monitor)?.sample(1, &mut rng, monitor)?.remove(0)))
+/// What the trajectories of a request are worth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Worth {
+    /// The effective number of samples.
+    pub ess: f64,
+    pub warning: Option<Warning>,
 }
 
 /// Where trajectories come from.
@@ -154,30 +125,24 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Visits the trajectories of a checked request in any order, and returns the effective number of samples.
-    pub fn visit(self, request: Request, monitor: &mut Monitor, visit: &Visitor) -> Result<f64> {
+    /// Visits the trajectories of a checked request in any order.
+    pub fn visit(self, request: Request, monitor: &mut Monitor, visit: &Visitor) -> Result<Worth> {
         let threads = Threads::split(self.data().0, request.threads, request.samples)?;
         match self {
             Self::Posterior(chains) => over_posterior(chains, request, threads, monitor, visit),
-            Self::Fixed { model, observations, likelihood: Likelihood::Exact } => {
-                let smoother = Smoother::Exact(Box::new(exact_posterior(model, observations, monitor)?));
+            Self::Fixed { model, observations, likelihood } => {
+                let evaluator = Evaluator { likelihood, observations, threads: threads.within };
+                if *likelihood != Likelihood::Exact {
+                    return over_filters(model, evaluator, request, threads.across, monitor, visit);
+                }
+                let smoother = Smoother::exact(evaluator, model, monitor)?;
                 parallel::for_each(request.samples, threads.across, monitor, |task, monitor| {
                     request.serve((task, request.slots(task)), (model, &smoother), monitor, visit)
                 })?;
-                Ok(request.samples as f64)
-            }
-            Self::Fixed { model, observations, likelihood } => {
-                let evaluator = Evaluator { likelihood, observations, threads: threads.within };
-                over_filters(model, evaluator, request, threads.across, monitor, visit)
+                Ok(Worth { ess: request.samples as f64, warning: None })
             }
         }
     }
-}
-
-pub fn exact_posterior(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<ForwardBackward> {
-    let posterior = monitor.nested(|monitor| ForwardBackward::new(model, observations, monitor))?;
-    ensure!(posterior.log_likelihood().is_finite(), Invalid, "the data are impossible at {}", values_of(model));
-    Ok(posterior)
 }
 
 fn over_posterior(
@@ -186,19 +151,19 @@ fn over_posterior(
     threads: Threads,
     monitor: &mut Monitor,
     visit: &Visitor,
-) -> Result<f64> {
+) -> Result<Worth> {
     let (evaluator, total) = (chains.path_evaluator(threads.within)?, chains.total_draws()?);
     parallel::for_each(request.samples, threads.across, monitor, |task, monitor| {
         let draw = chains.spread_draw(task, request.samples, total)?;
         let (model, mut slots) = (&draw.model, request.slots(task));
         let Some(trajectory) = draw.kept else {
-            let smoother = Smoother::new(evaluator, model, draw.run, monitor)?;
+            let smoother = draw.replay.smoother(evaluator, model, monitor)?;
             return request.serve((task, slots), (model, &smoother), monitor, visit);
         };
         let rng = &mut request.rng(task);
         slots.try_for_each(|index| monitor.poll().and_then(|()| visit(Path { index, model, trajectory, rng }, monitor)))
     })?;
-    Ok(request.samples.min(total) as f64)
+    Ok(Worth { ess: request.samples.min(total) as f64, warning: chains.check(monitor)? })
 }
 
 /// Runs every filter for its weight, then again for its trajectories. No thread holds more than one filter.
@@ -209,16 +174,18 @@ fn over_filters(
     threads: usize,
     monitor: &mut Monitor,
     visit: &Visitor,
-) -> Result<f64> {
+) -> Result<Worth> {
     let Request { samples, seed, .. } = request;
     let particles = evaluator.particles_at(model, child_seed(seed, PARTICLE_CHOICE), monitor)?;
     let run = |task: usize| Run { seed: child_seed(child_seed(seed, FILTERS), task as u64), particles };
-    let mut weights = parallel::map(samples, threads, &mut parallel::part_of(monitor, 0, 2), |task, monitor| {
+    let logs = parallel::map((samples, 0.0), threads, &mut parallel::part_of(monitor, 0, 2), |task, monitor| {
         Ok(evaluator.filter(model, run(task), false, monitor)?.log_likelihood())
     })?;
-    let top = largest(&weights);
-    ensure!(top.is_finite(), Invalid, "all {samples} filters found a likelihood of zero at {}", values_of(model));
-    weights.iter_mut().for_each(|weight| *weight = exp(*weight - top));
+    let top = largest(&logs);
+    if !top.is_finite() {
+        return Err(no_trajectory(evaluator, model, run(0), monitor));
+    }
+    let weights = memory::collected("samples", logs.iter().map(|log| exp(log - top)))?;
 
     let mut ends = memory::filled("samples", samples + 1, 0)?;
     let offset = stream(child_seed(seed, RESAMPLING)).random();
@@ -229,7 +196,9 @@ fn over_filters(
         if slots.is_empty() {
             return Ok(());
         }
-        request.serve((task, slots), (model, &Smoother::new(evaluator, model, run(task), monitor)?), monitor, visit)
+        let smoother = Replay { run: run(task), log_likelihood: logs[task] }.smoother(evaluator, model, monitor)?;
+        request.serve((task, slots), (model, &smoother), monitor, visit)
     })?;
-    Ok(weights.iter().sum::<f64>().powi(2) / weights.iter().map(|weight| weight * weight).sum::<f64>())
+    let pool = Pool::of(&logs);
+    Ok(Worth { ess: pool.ess, warning: evaluator.pooled(model, pool, run(samples), monitor)?.warning })
 }

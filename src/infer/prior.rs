@@ -9,6 +9,9 @@ use rand_distr::{Beta, Distribution, Gamma, StandardNormal, StudentT};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
+/// That of the default prior.
+pub const COEFFICIENT_SD: f64 = 3.0;
+
 /// The prior of one parameter, on its natural scale. It is cut to the parameter's domain.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -78,8 +81,8 @@ impl Prior {
     /// probability. The logarithm of a positive parameter has a coefficient's prior.
     pub fn default_for(domain: Domain) -> Self {
         match domain {
-            Domain::Real => Self::Normal { mean: 0.0, sd: 3.0 },
-            Domain::Positive => Self::LogNormal { log_mean: 0.0, log_sd: 3.0 },
+            Domain::Real => Self::Normal { mean: 0.0, sd: COEFFICIENT_SD },
+            Domain::Positive => Self::LogNormal { log_mean: 0.0, log_sd: COEFFICIENT_SD },
             Domain::Probability => Self::Uniform { lower: 0.0, upper: 1.0 },
         }
     }

@@ -1,9 +1,11 @@
 //! Who was in which state when, given all the data.
 
 use super::parallel::lock;
-use super::paths::{Request, Source, copy_of, exact_posterior};
+use super::paths::{Request, Source, Worth, copy_of};
 use super::{Chains, Likelihood, limits};
 use crate::base::{check, memory, random::child_seed};
+use crate::exact::ForwardBackward;
+use crate::filter::Warning;
 use crate::model::{Model, Observations, Trajectory};
 use crate::{Monitor, Result, stream};
 use rand::RngExt;
@@ -44,6 +46,8 @@ pub struct Smoothed {
     /// The effective number of filters, which falls if they have too few particles. Over a posterior it is the number
     /// of draws used, whatever their autocorrelation.
     pub ess: f64,
+    /// Set if the filters behind them are too poor to trust.
+    pub warning: Option<Warning>,
 }
 
 /// Smooths at the model's parameters. With [`Likelihood::Exact`] the probabilities are exact.
@@ -73,10 +77,10 @@ fn smooth_from(source: Source, options: &SmoothOptions, monitor: &mut Monitor) -
     memory::ensure_available("the trajectories", memory::cells(&[wanted, agents, times]))?;
     let mut rng = stream(child_seed(seed, u64::MAX));
     if let Source::Fixed { likelihood: Likelihood::Exact, .. } = source {
-        let posterior = exact_posterior(model, data, monitor)?;
+        let posterior = monitor.nested(|monitor| ForwardBackward::new(model, data, monitor))?;
         let probabilities = memory::copied("probabilities", posterior.marginals()?)?;
         let trajectories = if wanted > 0 { posterior.sample_trajectories(wanted, &mut rng, monitor)? } else { vec![] };
-        return Ok(Smoothed { probabilities, trajectories, ess: samples as f64 });
+        return Ok(Smoothed { probabilities, trajectories, ess: samples as f64, warning: None });
     }
 
     // Whole counts add up to the same in any order.
@@ -86,7 +90,7 @@ fn smooth_from(source: Source, options: &SmoothOptions, monitor: &mut Monitor) -
     let place = |slot: usize| (((slot as f64 + offset) * (total as f64 / wanted as f64)) as usize).min(total - 1);
     let places = memory::collected("the trajectories", (0..wanted).map(place))?;
     let shared = Mutex::new((&mut counts, &mut kept));
-    let ess = source.visit(request, monitor, &|path, _| {
+    let Worth { ess, warning } = source.visit(request, monitor, &|path, _| {
         let (counts, kept) = &mut *lock(&shared);
         for (cell, &state) in counts.chunks_exact_mut(states).zip(path.trajectory.states()) {
             cell[usize::from(state)] += 1.0;
@@ -101,5 +105,5 @@ fn smooth_from(source: Source, options: &SmoothOptions, monitor: &mut Monitor) -
     let mut trajectories = memory::with_capacity("the trajectories", wanted)?;
     trajectories.extend(kept.into_iter().flatten());
     trajectories.shuffle(&mut rng);
-    Ok(Smoothed { probabilities: counts, trajectories, ess })
+    Ok(Smoothed { probabilities: counts, trajectories, ess, warning })
 }

@@ -1,12 +1,13 @@
 //! The free parameters as a position in unbounded space, by logit and log transforms.
 
+use super::covariates::regressions;
+use super::frame::{Coefficient, Frame};
+use super::linear::normals;
 use super::prior::{Located, Prior, Priors};
 use crate::base::math::{exp, ln, ln_1p, logistic};
 use crate::base::{check, error::ensure};
 use crate::model::Model;
 use crate::{Error, Result, Stream, stream};
-use rand::RngExt;
-use rand_distr::StandardNormal;
 
 /// Positions beyond this have no density, so that their squares stay finite.
 pub const FARTHEST: f64 = 1e100;
@@ -14,8 +15,12 @@ pub const FARTHEST: f64 = 1e100;
 const AT_BOUND: f64 = 7.0;
 /// The spread of starting points around the model's value, where the prior gives no better guide.
 const SEARCH_SD: f64 = 3.0;
-/// A prior whose quartiles are further apart than this is no guide.
+/// A prior whose quartiles are further apart than this, in a coordinate or a linear predictor, is no guide.
 const VAGUE_WIDTH: f64 = 10.0;
+/// One with quartiles this close guides even where others in its regression do not.
+const TIGHT_WIDTH: f64 = 1.0;
+/// The distance between a normal law's quartiles, in standard deviations.
+const NORMAL_WIDTH: f64 = 1.35;
 
 /// A model's parameters and their values, for a message.
 pub fn values_of(model: &Model) -> String {
@@ -33,18 +38,21 @@ pub struct Axis {
     upper: f64,
     /// The position of the model's value, if the prior allows it.
     home: Option<f64>,
+    /// The distance between the quartiles of its position under the prior; infinite if that is no distribution.
+    width: f64,
     vague: bool,
 }
 
 impl Axis {
     fn new(model: &Model, parameter: usize, prior: Prior) -> Self {
         let (lower, upper) = prior.bounds(model.parameters()[parameter].domain);
-        let mut axis = Self { parameter, prior, lower, upper, home: None, vague: true };
+        let mut axis = Self { parameter, prior, lower, upper, home: None, width: f64::INFINITY, vague: true };
         axis.home = axis.position(model.parameter_values()[parameter]);
         let mut rng = stream(0);
         if let Some(mut draws) = (0..32).map(|_| axis.draw_from_prior(&mut rng)).collect::<Option<Vec<_>>>() {
             draws.sort_by(f64::total_cmp);
-            axis.vague = draws[24] - draws[8] > VAGUE_WIDTH;
+            axis.width = draws[24] - draws[8];
+            axis.vague = axis.width > VAGUE_WIDTH;
         }
         axis
     }
@@ -93,6 +101,15 @@ impl Axis {
     fn centre(&self) -> f64 {
         self.home.unwrap_or(0.0)
     }
+
+    /// The value's change per unit of position, at its steepest. A log scale has none, and needs none.
+    fn slope(&self) -> Option<f64> {
+        if self.is_unbounded() {
+            Some(1.0)
+        } else {
+            Some((self.upper - self.lower) / 4.0).filter(|slope| slope.is_finite())
+        }
+    }
 }
 
 /// A model with priors, seen from its free parameters.
@@ -101,6 +118,9 @@ pub struct Space {
     pub model: Model,
     pub priors: Priors,
     pub axes: Vec<Axis>,
+    pub frame: Frame,
+    /// The same among the parameters whose priors are no guide.
+    search_frame: Frame,
 }
 
 impl Space {
@@ -109,8 +129,16 @@ impl Space {
         let free = || priors.each.iter().enumerate().filter(|(_, prior)| **prior != Prior::Fixed);
         ensure!(free().count() > 0, Invalid, "every parameter is fixed, so there is nothing to estimate");
         check::at_most("the number of free parameters", free().count(), most_free)?;
-        let axes = free().map(|(parameter, &prior)| Axis::new(model, parameter, prior)).collect();
-        Ok(Self { model: model.clone(), priors: priors.clone(), axes })
+        let mut axes: Vec<_> = free().map(|(parameter, &prior)| Axis::new(model, parameter, prior)).collect();
+        judge_regressions(model, &mut axes);
+        let frame_of = |chosen: fn(&Axis) -> bool| {
+            Frame::new(model, axes.len(), |parameter| {
+                let (axis, own) = axes.iter().enumerate().find(|(_, own)| own.parameter == parameter && chosen(own))?;
+                Some(Coefficient { axis, slope: own.slope()?, precision: (NORMAL_WIDTH / own.width).powi(2) })
+            })
+        };
+        let (frame, search_frame) = (frame_of(|_| true), frame_of(|axis| axis.vague));
+        Ok(Self { model: model.clone(), priors: priors.clone(), axes, frame, search_frame })
     }
 
     pub fn dimension(&self) -> usize {
@@ -164,11 +192,12 @@ impl Space {
 
     /// A draw from the law that searches start from: the prior where it is a guide, and else near the model's values.
     pub fn draw_start(&self, rng: &mut Stream) -> Vec<f64> {
-        let draw = |axis: &Axis| {
+        let offsets = self.search_frame.combined(&normals(self.dimension(), rng));
+        let draw = |(axis, offset): (&Axis, f64)| {
             let guided = if axis.vague { None } else { axis.draw_from_prior(rng) };
-            guided.unwrap_or_else(|| axis.centre() + SEARCH_SD * rng.sample::<f64, _>(StandardNormal))
+            guided.unwrap_or_else(|| axis.centre() + SEARCH_SD * offset)
         };
-        self.axes.iter().map(draw).collect()
+        self.axes.iter().zip(offsets).map(draw).collect()
     }
 
     /// That law's log density in the parameters that are drawn from their priors, up to a constant.
@@ -178,8 +207,28 @@ impl Space {
 
     /// And in the others.
     pub fn log_leash(&self, position: &[f64]) -> f64 {
-        let offsets =
-            self.axes.iter().zip(position).filter(|(axis, _)| axis.vague).map(|(axis, at)| at - axis.centre());
-        offsets.map(|offset| -0.5 * offset * offset / (SEARCH_SD * SEARCH_SD)).sum()
+        let offset = |(axis, at): (&Axis, &f64)| if axis.vague { at - axis.centre() } else { 0.0 };
+        -0.5 * self.search_frame.squared_length(self.axes.iter().zip(position).map(offset).collect())
+            / SEARCH_SD.powi(2)
+    }
+}
+
+/// Judges the priors of coefficients by what they do to the linear predictor. Where one is vague, the search must be
+/// free to make up for it with the others.
+fn judge_regressions(model: &Model, axes: &mut [Axis]) {
+    for columns in regressions(model) {
+        let reach = |axis: &Axis| {
+            let column = columns.iter().find(|column| column.parameter == axis.parameter)?;
+            Some(if axis.width.is_finite() {
+                axis.width * axis.slope()? * column.root_mean_square(0.0)
+            } else {
+                axis.width
+            })
+        };
+        let reaches: Vec<_> = axes.iter().map(reach).collect();
+        let widest = if reaches.iter().any(|&reach| reach > Some(VAGUE_WIDTH)) { TIGHT_WIDTH } else { VAGUE_WIDTH };
+        axes.iter_mut()
+            .zip(reaches)
+            .for_each(|(axis, reach)| axis.vague = reach.map_or(axis.vague, |reach| reach > widest));
     }
 }

@@ -51,6 +51,11 @@ impl AgentTest {
         let correct = if infectious { self.sensitivity } else { self.specificity };
         if infectious == self.positive { correct } else { 1.0 - correct }
     }
+
+    /// For a message.
+    pub(crate) fn label(&self) -> String {
+        format!("the {} test of agent {}", if self.positive { "positive" } else { "negative" }, self.agent)
+    }
 }
 
 /// Reports at times 0, 1, ..., and tests of single agents. It is immutable and cheap to clone.
@@ -101,6 +106,23 @@ impl Observations {
         let reported = self.reports.iter().rposition(|report| report.count().is_some_and(|count| count > 0));
         let tested = self.tests.iter().rfind(|test| test.likelihood(SUSCEPTIBLE) == 0.0);
         reported.max(tested.map(|test| test.time))
+    }
+
+    /// The data of the first `times` time points.
+    pub(crate) fn first(&self, times: usize) -> Result<Self> {
+        Self::new(&self.reports[..times], &self.tests[..self.tests.partition_point(|test| test.time < times)])
+    }
+
+    /// Names the data at `time` that can rule states out, for a message. A test that can err rules nothing out.
+    pub(crate) fn suspects(&self, time: usize) -> String {
+        const MOST_NAMED: usize = 5;
+        let is_decisive = |test: &&AgentTest| test.likelihood(INFECTIOUS) == 0.0 || test.likelihood(SUSCEPTIBLE) == 0.0;
+        let mut decisive = self.tests_at(time).iter().filter(is_decisive);
+        let count = self.reports.get(time).and_then(|report| report.count()).map(|count| format!("the count {count}"));
+        let mut names: Vec<_> =
+            count.into_iter().chain(decisive.by_ref().take(MOST_NAMED).map(AgentTest::label)).collect();
+        names.extend(Some(decisive.count()).filter(|&rest| rest > 0).map(|rest| format!("{rest} more")));
+        if names.is_empty() { "the data that follow".into() } else { names.join(" and ") }
     }
 
     /// Adds the next time point, or changes nothing.

@@ -1,6 +1,12 @@
 //! The default filter on awkward and large models. Small ones are checked against enumeration in `tests/filters`.
 
+mod census;
+mod honesty;
 mod random_models;
+mod small_models;
+#[path = "../support/mod.rs"]
+mod support;
+mod tally;
 
 use epismc::filter::{Filter, FilterOptions, Method, choose_particles};
 use epismc::model::*;

@@ -198,11 +198,19 @@ const epismc_chain_options *chain_argument(size_t first_chain) {
     return REQUIRED("options", options);
 }
 
-const epismc_batch_options *batch_argument(void) {
+const epismc_batch_options *batch_argument(size_t points) {
     epismc_batch_options *options = NEW(epismc_batch_options);
     *options = (epismc_batch_options){.size = own_size("options", sizeof *options),
                                       .first_point = size_value("first_point", 0),
                                       .threads = size_value("threads", 1)};
+    if (!varied("unchecked")) {
+        const char *variances = "options.variances";
+        const char *warnings = "options.warnings";
+        options->variances = output(variances, sizeof(double), room_of(variances, points), -1, true);
+        options->variances_length = length_of(variances, points);
+        options->warnings = output(warnings, sizeof(int32_t), room_of(warnings, points), -1, false);
+        options->warnings_length = length_of(warnings, points);
+    }
     return REQUIRED("options", options);
 }
 
@@ -222,7 +230,8 @@ const epismc_smooth_options *smooth_argument(void) {
     *options = (epismc_smooth_options){.size = own_size("options", sizeof *options),
                                        .samples = size_value("samples", 4),
                                        .trajectories = size_value("draws", 2),
-                                       .threads = size_value("threads", 1)};
+                                       .threads = size_value("threads", 1),
+                                       .warning = OPTIONAL("options.warning", NEW(int32_t))};
     return REQUIRED("options", options);
 }
 

@@ -106,7 +106,7 @@ const epismc_gibbs_options *gibbs_argument(void);
 const epismc_likelihood *likelihood_argument(void);
 const epismc_prior_callback *callback_argument(void);
 const epismc_chain_options *chain_argument(size_t first_chain);
-const epismc_batch_options *batch_argument(void);
+const epismc_batch_options *batch_argument(size_t points);
 const epismc_maximum_options *maximum_argument(void);
 const epismc_smooth_options *smooth_argument(void);
 const epismc_forecast_options *forecast_argument(void);

@@ -85,6 +85,10 @@ static epismc_status call_basic(const char *function, epismc_error **error) {
     if (strcmp(function, "epismc_abi_version") == 0 || strcmp(function, "epismc_version") == 0) {
         return EPISMC_OK;
     }
+    if (strcmp(function, "epismc_warning_message") == 0) {
+        CHECK(strlen(epismc_warning_message(code_value("warning", 1, 5))) < 1000);
+        return EPISMC_OK;
+    }
     if (strcmp(function, "epismc_error_message") == 0) {
         return epismc_error_message(NULL)[0];
     }
@@ -218,6 +222,8 @@ static epismc_status call_filter(const char *function, epismc_error **error) {
     TRY(filter_describe, THE_FILTER, SIZED(epismc_filter_info, "info"))
     TRY(filter_log_likelihood, THE_FILTER, ONE(double, "log_likelihood"))
     TRY(filter_diagnostics, THE_FILTER, SIZED(epismc_diagnostics, "diagnostics"))
+    TRY(filter_check, THE_FILTER, WATCHED, SIZED(epismc_diagnostics, "diagnostics"))
+    TRY(filter_explain_zero, THE_FILTER, WATCHED, new_handle("text", BYTES))
     TRY(filter_increments, THE_FILTER, OUT(double, "increments", has.times_done))
     TRY(filter_ess, THE_FILTER, OUT(double, "ess", has.times_done))
     TRY(filter_weights, THE_FILTER, OUT(double, "weights", has.particles))
@@ -242,6 +248,7 @@ static epismc_status call_exact(const char *function, epismc_error **error) {
     const size_t states = shape.model.states;
     const size_t law_sites = shape.law.times * shape.law.agents;
     const uint8_t state = (uint8_t)code_value("state", EPISMC_INFECTIOUS, 2);
+    TRY(exact_impossibility, PROBLEM, WATCHED, new_handle("text", BYTES))
     TRY(exact_log_likelihood, PROBLEM, WATCHED, ONE(double, "log_likelihood"))
     TRY(exact_count_log_likelihood, PROBLEM, WATCHED, ONE(double, "log_likelihood"))
     TRY(exact_simulate_counts, THE_MODEL, IN(bytes_of, "schedule", planned_times, 1), THE_RNG, WATCHED,
@@ -296,6 +303,7 @@ static epismc_status call_chains(const char *function, epismc_error **error) {
         OUT(uint8_t, "trajectory", sites))
     TRY(chains_statistics, THE_CHAINS, size_value("chain", 0), SIZED(epismc_chain_statistics, "statistics"))
     TRY(chains_summary, THE_CHAINS, WATCHED, OUT(epismc_summary, "summaries", has.parameters))
+    TRY(chains_check, THE_CHAINS, WATCHED, ONE(int32_t, "warning"))
     TRY(chains_warnings, THE_CHAINS, WATCHED, new_handle("text", BYTES))
     TRY(chains_quantiles, THE_CHAINS, LEVELS, WATCHED, OUT(double, "quantiles", 2 * has.parameters))
     TRY(chains_reproduction_numbers, THE_CHAINS, shape.time, LEVELS, WATCHED, OUT(double, "quantiles", 2 * has.agents))
@@ -310,7 +318,7 @@ static epismc_status call_infer(const char *function, epismc_error **error) {
     const size_t times = shape.forecast.times;
     const int32_t series = hostile("series") ? code_value("series", 0, 4) : code_value("series", 4, 6) - 3;
     TRY(model_log_likelihoods, PROBLEM, likelihood_argument(), IN(reals, "points", shape.draws * width, 0.5),
-        batch_argument(), WATCHED, OUT(double, "log_likelihoods", shape.draws))
+        batch_argument(shape.draws), WATCHED, OUT(double, "log_likelihoods", shape.draws))
     TRY(model_grid, THE_MODEL, IN(sizes, "parameters", 2, 0, 1), IN(sizes, "sizes", 2, 2, 1),
         IN(reals, "values", 5, 0.5), OUT(double, "points", 6 * width))
     TRY(model_reproduction_numbers, THE_MODEL, shape.time, OUT(double, "numbers", shape.model.agents))

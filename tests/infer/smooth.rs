@@ -12,7 +12,7 @@ use epismc::infer::{Likelihood, Sampler, SmoothOptions, smooth};
 use epismc::model::{Compartments, Model, Observations};
 use std::collections::HashSet;
 
-fn marginals(model: &Model, observations: &Observations) -> Vec<f64> {
+pub fn marginals(model: &Model, observations: &Observations) -> Vec<f64> {
     ForwardBackward::new(model, observations, &mut unwatched()).unwrap().marginals().unwrap().to_vec()
 }
 
@@ -24,7 +24,7 @@ fn options(samples: usize, trajectories: usize, seed: u64) -> SmoothOptions {
 
 /// Checks probabilities that are no noisier than those of `draws` independent trajectories.
 #[track_caller]
-fn assert_near(found: &[f64], exact: &[f64], draws: f64) {
+pub fn assert_near(found: &[f64], exact: &[f64], draws: f64) {
     assert_eq!(found.len(), exact.len());
     for (cell, (found, exact)) in found.iter().zip(exact).enumerate() {
         let tolerance = 5.0 * ((exact * (1.0 - exact)).max(0.0) / draws).sqrt() + 2.0 / draws;

@@ -1,6 +1,7 @@
 //! What a filter has found so far.
 
 use super::{epismc_filter, read_filter};
+use crate::ffi::bytes::epismc_bytes;
 use crate::ffi::callback::{epismc_progress_fn, monitor};
 use crate::ffi::code::{Coded, codes};
 use crate::ffi::error::{epismc_error, epismc_status};
@@ -8,7 +9,8 @@ use crate::ffi::guard::guard;
 use crate::ffi::pointer::{Output, Outputs};
 use crate::ffi::random::{epismc_rng, with_rng};
 use crate::ffi::simulate::fill_trajectories;
-use crate::filter::ZeroReason;
+use crate::ffi::warning::warning_code;
+use crate::filter::{Diagnostics, ZeroReason};
 use std::ffi::c_void;
 
 /// The likelihood is not zero.
@@ -44,7 +46,7 @@ pub struct epismc_diagnostics {
     pub twist: i32,
     /// One of EPISMC_FIT_*.
     pub fit: i32,
-    /// An estimate of the variance of the log-likelihood, from this one run.
+    /// An estimate of the variance of the log-likelihood, from this run and from its check.
     pub variance: f64,
     /// The lowest effective sample size.
     pub lowest_ess: f64,
@@ -56,6 +58,24 @@ pub struct epismc_diagnostics {
     pub zero_reason: i32,
     /// When the likelihood became zero; 0 if it did not.
     pub zero_time: usize,
+    /// One of EPISMC_WARNING_*. If it is set, the estimate may be further from the truth than `variance` says.
+    pub warning: i32,
+}
+
+impl From<Diagnostics> for epismc_diagnostics {
+    fn from(found: Diagnostics) -> Self {
+        Self {
+            twist: found.twist.encode(),
+            fit: found.fit.encode(),
+            variance: found.variance,
+            lowest_ess: found.lowest_ess,
+            lowest_ess_time: found.lowest_ess_time,
+            resamplings: found.resamplings,
+            zero_reason: found.zero.map_or(EPISMC_ZERO_NONE, |zero| zero.reason.encode()),
+            zero_time: found.zero.map_or(0, |zero| zero.time),
+            warning: warning_code(found.warning),
+        }
+    }
 }
 
 /// Fills `info`, whose sizeof is `size`.
@@ -92,7 +112,7 @@ pub unsafe extern "C" fn epismc_filter_log_likelihood(
     })
 }
 
-/// Fills `diagnostics`, whose sizeof is `size`.
+/// Fills `diagnostics`, whose sizeof is `size`, with what the run can tell by itself.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_filter_diagnostics(
     filter: *const epismc_filter,
@@ -101,17 +121,42 @@ pub unsafe extern "C" fn epismc_filter_diagnostics(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let found = read_filter(filter)?.diagnostics();
-        Output::sized("diagnostics", diagnostics, size)?.set(epismc_diagnostics {
-            twist: found.twist.encode(),
-            fit: found.fit.encode(),
-            variance: found.variance,
-            lowest_ess: found.lowest_ess,
-            lowest_ess_time: found.lowest_ess_time,
-            resamplings: found.resamplings,
-            zero_reason: found.zero.map_or(EPISMC_ZERO_NONE, |zero| zero.reason.encode()),
-            zero_time: found.zero.map_or(0, |zero| zero.time),
-        });
+        Output::sized("diagnostics", diagnostics, size)?.set(read_filter(filter)?.diagnostics().into());
+        Ok(())
+    })
+}
+
+/// The same after a comparison with smaller, independent runs, which can raise the variance and set the warning. Call it
+/// before you trust a finished run. It changes nothing, and gives the same bits each time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_filter_check(
+    filter: *const epismc_filter,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    diagnostics: *mut epismc_diagnostics,
+    size: usize,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (filter, diagnostics) = (read_filter(filter)?, Output::sized("diagnostics", diagnostics, size)?);
+        diagnostics.set(filter.check(&mut monitor(progress, progress_data))?.into());
+        Ok(())
+    })
+}
+
+/// Gives a clause that says why the estimate is zero, with the time and the count, agent or test at fault. The text is
+/// as for epismc_labels_warnings, and is empty if the estimate is not zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_filter_explain_zero(
+    filter: *const epismc_filter,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    text: *mut *mut epismc_bytes,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (filter, text) = (read_filter(filter)?, Output::new("text", text)?);
+        text.give(epismc_bytes::lines(Vec::from_iter(filter.explain_zero(&mut monitor(progress, progress_data))?)));
         Ok(())
     })
 }

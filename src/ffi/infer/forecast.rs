@@ -11,6 +11,7 @@ use crate::ffi::guard::guard;
 use crate::ffi::model::{epismc_model, read_model};
 use crate::ffi::observations::{epismc_observations, read_observations};
 use crate::ffi::pointer::{self, Output, Outputs};
+use crate::ffi::warning::warning_code;
 use crate::infer::{self, Forecast, ForecastOptions, Series};
 use crate::limits;
 use std::ffi::c_void;
@@ -55,7 +56,7 @@ impl Default for epismc_forecast_options {
     }
 }
 
-/// The shape of a forecast.
+/// The shape of a forecast, and how far to trust it.
 #[repr(C)]
 pub struct epismc_forecast_info {
     /// Observed and future time points.
@@ -64,6 +65,10 @@ pub struct epismc_forecast_info {
     pub observed_times: usize,
     /// The number of paths.
     pub samples: usize,
+    /// Their effective number.
+    pub ess: f64,
+    /// One of EPISMC_WARNING_*.
+    pub warning: i32,
 }
 
 unsafe fn read_forecast_options(options: *const epismc_forecast_options) -> crate::Result<ForecastOptions> {
@@ -143,6 +148,8 @@ pub unsafe extern "C" fn epismc_forecast_describe(
             times: forecast.times(),
             observed_times: forecast.observed_times(),
             samples: forecast.samples(),
+            ess: forecast.ess(),
+            warning: warning_code(forecast.warning()),
         });
         Ok(())
     })

@@ -11,9 +11,10 @@ use crate::ffi::model::{epismc_model, read_model};
 use crate::ffi::observations::{epismc_observations, read_observations};
 use crate::ffi::pointer::{self, Output, Outputs};
 use crate::ffi::static_model::{EPISMC_ESTIMATOR_EXACT, decode_estimator};
+use crate::ffi::warning::warning_code;
 use crate::infer::{self, BatchOptions, Likelihood};
 use std::ffi::c_void;
-use std::ptr::null;
+use std::ptr::{null, null_mut};
 
 /// By a particle filter.
 pub const EPISMC_LIKELIHOOD_FILTER: i32 = 0;
@@ -89,12 +90,28 @@ pub struct epismc_batch_options {
     pub seed: u64,
     /// 1 by default.
     pub threads: usize,
+    /// Where to put each point's squared error, as epismc_filter_check gives it. With both this and `warnings` left
+    /// out by a length of 0, as by default, the points are not checked.
+    pub variances: *mut f64,
+    pub variances_length: usize,
+    /// Where to put each point's EPISMC_WARNING_*.
+    pub warnings: *mut i32,
+    pub warnings_length: usize,
 }
 
 impl Default for epismc_batch_options {
     fn default() -> Self {
         let BatchOptions { first_point, seed, threads } = BatchOptions::default();
-        Self { size: size_of::<Self>(), first_point, seed, threads }
+        Self {
+            size: size_of::<Self>(),
+            first_point,
+            seed,
+            threads,
+            variances: null_mut(),
+            variances_length: 0,
+            warnings: null_mut(),
+            warnings_length: 0,
+        }
     }
 }
 
@@ -142,24 +159,27 @@ pub unsafe extern "C" fn epismc_model_log_likelihoods(
     guard(error, || {
         let (model, observations) = (read_model(model)?, read_observations(observations)?);
         let likelihood = read_likelihood(likelihood)?;
-        let epismc_batch_options { size: _, first_point, seed, threads } = pointer::options("options", options)?;
+        let given = pointer::options("options", options)?;
         let width = model.parameters().len();
         let points = pointer::array("points", points, points_length, memory::cells(&[infer::limits::POINTS, width]))?;
         require!(
             points_length.is_multiple_of(width),
             "points has length {points_length}, not a multiple of {width} parameters"
         );
-        let results =
-            Outputs::new("log_likelihoods", log_likelihoods, log_likelihoods_length, &[points_length / width])?;
-        let options = BatchOptions { first_point, seed, threads };
-        results.copy(&infer::log_likelihoods(
-            model,
-            observations,
-            &likelihood,
-            points,
-            &options,
-            &mut monitor(progress, progress_data),
-        )?);
+        let count = [points_length / width];
+        let results = Outputs::new("log_likelihoods", log_likelihoods, log_likelihoods_length, &count)?;
+        let variances = Outputs::optional("options.variances", given.variances, given.variances_length, &count)?;
+        let warnings = Outputs::optional("options.warnings", given.warnings, given.warnings_length, &count)?;
+        let options = BatchOptions { first_point: given.first_point, seed: given.seed, threads: given.threads };
+        let monitor = &mut monitor(progress, progress_data);
+        if variances.length() == 0 && warnings.length() == 0 {
+            results.copy(&infer::log_likelihoods(model, observations, &likelihood, points, &options, monitor)?);
+        } else {
+            let found = infer::estimates(model, observations, &likelihood, points, &options, monitor)?;
+            results.fill(found.iter().map(|estimate| estimate.log_likelihood));
+            variances.fill(found.iter().map(|estimate| estimate.variance));
+            warnings.fill(found.iter().map(|estimate| warning_code(estimate.warning)));
+        }
         Ok(())
     })
 }

@@ -8,6 +8,7 @@ use crate::ffi::guard::guard;
 use crate::ffi::model::{epismc_model, read_model};
 use crate::ffi::observations::{epismc_observations, read_observations};
 use crate::ffi::pointer::{self, Output, Outputs};
+use crate::ffi::warning::warning_code;
 use crate::infer::{self, MaximumOptions, Start};
 use std::ffi::c_void;
 
@@ -53,6 +54,8 @@ pub struct epismc_maximum {
     pub converged: i32,
     /// Likelihoods computed.
     pub evaluations: u64,
+    /// One of EPISMC_WARNING_*, about the likelihood at the maximum.
+    pub warning: i32,
 }
 
 /// Fills `options` with their defaults.
@@ -119,6 +122,7 @@ pub unsafe extern "C" fn epismc_model_maximum_likelihood(
             log_likelihood_error: found.log_likelihood_error,
             converged: found.converged.into(),
             evaluations: found.evaluations,
+            warning: warning_code(found.warning),
         });
         Ok(())
     })

@@ -8,6 +8,7 @@ use crate::ffi::error::{epismc_error, epismc_status, require};
 use crate::ffi::guard::guard;
 use crate::ffi::model::{epismc_model, read_model};
 use crate::ffi::pointer::{self, Output, Outputs};
+use crate::ffi::warning::warning_code;
 use crate::infer::{self, Summary};
 use std::ffi::c_void;
 
@@ -201,8 +202,25 @@ pub unsafe extern "C" fn epismc_chains_summary(
     })
 }
 
-/// Gives warnings about stuck chains, R-hat and low effective sample sizes, as UTF-8 text with a newline after each
-/// and no zero byte. The caller frees them with epismc_bytes_free.
+/// Estimates the likelihood again at a few draws, and gives the EPISMC_WARNING_* that those runs call for.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_chains_check(
+    chains: *const epismc_chains,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    warning: *mut i32,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let warning = Output::new("warning", warning)?;
+        warning.set(warning_code(read_chains(chains)?.check(&mut monitor(progress, progress_data))?));
+        Ok(())
+    })
+}
+
+/// Gives warnings about what epismc_chains_check finds, default priors that do not suit, stuck chains, R-hat and low
+/// effective sample sizes, as UTF-8 text with a newline after each and no zero byte. The caller frees them with
+/// epismc_bytes_free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_chains_warnings(
     chains: *const epismc_chains,

@@ -9,6 +9,7 @@ use crate::ffi::model::{epismc_model, read_model};
 use crate::ffi::observations::{epismc_observations, read_observations};
 use crate::ffi::pointer::{self, Output, Outputs};
 use crate::ffi::simulate::fill_trajectories;
+use crate::ffi::warning::warning_code;
 use crate::infer::{self, SmoothOptions, Smoothed};
 use crate::model::{Model, Observations};
 use std::ffi::c_void;
@@ -24,12 +25,14 @@ pub struct epismc_smooth_options {
     pub seed: u64,
     /// 1 by default.
     pub threads: usize,
+    /// Where to put the result's EPISMC_WARNING_*; NULL by default.
+    pub warning: *mut i32,
 }
 
 impl Default for epismc_smooth_options {
     fn default() -> Self {
         let SmoothOptions { samples, trajectories, seed, threads } = SmoothOptions::default();
-        Self { size: size_of::<Self>(), samples, trajectories, seed, threads }
+        Self { size: size_of::<Self>(), samples, trajectories, seed, threads, warning: std::ptr::null_mut() }
     }
 }
 
@@ -42,7 +45,9 @@ unsafe fn smooth_into(
     ess: *mut f64,
     smooth: impl FnOnce(&SmoothOptions) -> crate::Result<Smoothed>,
 ) -> crate::Result<()> {
-    let epismc_smooth_options { size: _, samples, trajectories, seed, threads } = pointer::options("options", options)?;
+    let epismc_smooth_options { size: _, samples, trajectories, seed, threads, warning } =
+        pointer::options("options", options)?;
+    let warning = Outputs::optional("options.warning", warning, usize::from(!warning.is_null()), &[1])?;
     let (times, agents) = (observations.times(), model.agents());
     let probabilities =
         Outputs::optional("probabilities", probabilities, probabilities_length, &[times, agents, model.states()])?;
@@ -52,6 +57,7 @@ unsafe fn smooth_into(
     probabilities.copy(&smoothed.probabilities);
     fill_trajectories(paths, &smoothed.trajectories);
     ess.set(smoothed.ess);
+    warning.fill([warning_code(smoothed.warning)]);
     Ok(())
 }
 

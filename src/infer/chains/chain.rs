@@ -14,7 +14,8 @@ use crate::base::memory;
 use crate::base::random::child_seed;
 use crate::infer::likelihood::{Noise, Run};
 use crate::infer::linear::normals;
-use crate::infer::paths::{copy_of, replayed_trajectory};
+use crate::infer::paths::copy_of;
+use crate::infer::smoother::Replay;
 use crate::model::Trajectory;
 use crate::{Monitor, Result, Stream, stream};
 use rand::RngExt;
@@ -211,7 +212,8 @@ impl Chain {
         }
         let space = &step.target.space;
         let model = space.model.with_parameters(&space.values(&point.position))?;
-        replayed_trajectory(step.target.evaluator(step.threads), &model, point.run, step.monitor)
+        let replay = Replay { run: point.run, log_likelihood: point.log_likelihood };
+        replay.trajectory(step.target.evaluator(step.threads), &model, step.monitor)
     }
 
     pub fn finish_iteration(&mut self, target: &Target, accepted: f64, trajectory: Option<Trajectory>) {

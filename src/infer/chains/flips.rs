@@ -3,8 +3,9 @@
 //! Counts say little about which agents are infected. If a covariate is spread about evenly around its mean, the data
 //! fit nearly as well when it is reflected there: its slopes change sign and the intercepts make up for it.
 
+use crate::infer::covariates::{Column, regressions};
 use crate::infer::space::Space;
-use crate::model::{Domain, Rate};
+use crate::model::Domain;
 
 /// The change of sign of one coefficient.
 #[derive(Clone, PartialEq)]
@@ -51,28 +52,22 @@ pub fn flips(space: &Space) -> Vec<Flip> {
 /// The free slopes with their covariates' names. In a custom model any real parameter may be one.
 fn slopes(space: &Space) -> Vec<(&str, Reflection)> {
     let parameter = |axis: usize| &space.model.parameters()[space.axes[axis].parameter];
-    let Some(model) = space.model.built_in() else {
+    if space.model.built_in().is_none() {
         let real = (0..space.dimension()).filter(|&axis| parameter(axis).domain == Domain::Real);
         return real.map(|axis| ("", Reflection { axis, intercept: None })).collect();
-    };
-    let epidemic = model.epidemic;
-    let rates = [&epidemic.initial, &epidemic.infection].into_iter().chain(&epidemic.progression);
-    let (mut slopes, mut first) = (Vec::new(), 0);
-    for rate in rates.chain([&epidemic.recovery]) {
-        let Rate::Regression { covariates, names, .. } = rate else { continue };
-        let column = |index: usize| covariates[index..].iter().step_by(names.len());
-        let is_constant = |index: usize| column(index).all(|&value| value == covariates[index]);
-        let axis_of = |index: usize| space.axes.iter().position(|axis| axis.parameter == first + index);
-        let free = || (0..names.len()).filter_map(|index| Some((index, axis_of(index)?)));
-        let intercept = free()
-            .find(|&(index, axis)| is_constant(index) && covariates[index] != 0.0 && space.axes[axis].is_unbounded());
-        for (index, axis) in free().filter(|&(index, _)| !is_constant(index)) {
-            let mean = column(index).sum::<f64>() / epidemic.agents as f64;
+    }
+    let mut slopes = Vec::new();
+    for columns in regressions(&space.model) {
+        let axis_of = |column: &Column| space.axes.iter().position(|axis| axis.parameter == column.parameter);
+        let free = columns.iter().filter_map(|column| Some((column, axis_of(column)?)));
+        let (constant, varying): (Vec<_>, Vec<_>) = free.partition(|(column, _)| column.range() == 0.0);
+        let intercept =
+            constant.into_iter().find(|(column, axis)| column.mean() != 0.0 && space.axes[*axis].is_unbounded());
+        for (column, axis) in varying {
             let intercept = intercept.filter(|_| space.axes[axis].is_unbounded());
-            let intercept = intercept.map(|(constant, axis)| (axis, 2.0 * mean / covariates[constant]));
-            slopes.push((names[index].as_str(), Reflection { axis, intercept }));
+            let intercept = intercept.map(|(constant, axis)| (axis, 2.0 * column.mean() / constant.mean()));
+            slopes.push((column.name, Reflection { axis, intercept }));
         }
-        first += names.len();
     }
     slopes
 }

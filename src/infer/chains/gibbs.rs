@@ -20,7 +20,8 @@ const LOG_STEP_BOUND: f64 = 30.0;
 #[derive(Debug)]
 pub struct GibbsState {
     pub trajectory: Trajectory,
-    /// The adaptive proposal moves one parameter at a time, each by its own step size.
+    /// The adaptive proposal moves along one direction of the frame at a time. Each has its own step size, in units of
+    /// the parameter that leads it.
     pub log_steps: Vec<f64>,
 }
 
@@ -29,7 +30,9 @@ impl GibbsState {
         let Target { space, observations, .. } = step.target;
         let model = space.model.with_parameters(&space.values(&start.position))?;
         let trajectory = gibbs::find_trajectory(&model, observations, step.rng.random(), step.monitor)?;
-        Ok(Self { trajectory, log_steps: vec![ln(FIRST_STEP); space.dimension()] })
+        let first_step =
+            |axis| ln(FIRST_STEP * space.frame.direction(axis)[axis]).clamp(-LOG_STEP_BOUND, LOG_STEP_BOUND);
+        Ok(Self { trajectory, log_steps: (0..space.dimension()).map(first_step).collect() })
     }
 
     pub fn try_clone(&self) -> Result<Self> {
@@ -73,8 +76,9 @@ impl Chain {
         } else {
             let gain = if self.is_warming(target) { 2.0 / (self.warmed as f64 + 1.0).sqrt() } else { 0.0 };
             for axis in 0..space.dimension() {
-                let mut position = point.position.clone();
-                position[axis] += exp(state.log_steps[axis]) * step.rng.sample::<f64, _>(StandardNormal);
+                let direction = space.frame.direction(axis);
+                let length = exp(state.log_steps[axis]) * step.rng.sample::<f64, _>(StandardNormal) / direction[axis];
+                let position = point.position.iter().zip(direction).map(|(at, along)| at + length * along).collect();
                 let (probability, accept) = state.try_move(&mut point, position, step)?;
                 let tuned = state.log_steps[axis] + gain * (probability - TARGET_ACCEPTANCE);
                 state.log_steps[axis] = tuned.clamp(-LOG_STEP_BOUND, LOG_STEP_BOUND);

@@ -97,9 +97,8 @@ impl Moments {
 }
 
 impl Mixture {
-    /// One round component.
-    pub fn around(position: &[f64], sd: f64) -> Self {
-        let factor = linear::diagonal(position.len(), sd);
+    /// One component, with this lower Cholesky factor.
+    pub fn around(position: &[f64], factor: Vec<f64>) -> Self {
         Self { components: vec![Component { log_weight: 0.0, mean: position.to_vec(), factor }] }
     }
 

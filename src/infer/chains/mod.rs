@@ -11,6 +11,7 @@ mod restore;
 mod results;
 mod target;
 mod warmup;
+mod warnings;
 
 pub use options::{ChainOptions, DEFAULT_ITERATIONS, Proposal, Sampler, Start};
 pub use record::ChainStatistics;

@@ -1,23 +1,20 @@
-//! The draws of chains, their summaries and warnings.
+//! The draws of chains and their summaries.
 
 use super::record::Record;
 use super::{ChainStatistics, Chains};
 use crate::base::{error::ensure, memory};
-use crate::infer::likelihood::{Evaluator, Run};
-use crate::infer::paths::{copy_of, replayed_trajectory};
+use crate::infer::likelihood::Evaluator;
+use crate::infer::paths::copy_of;
+use crate::infer::smoother::Replay;
 use crate::infer::summary::column_quantiles;
 use crate::infer::{Prior, Summary, summarize};
 use crate::model::{Model, Trajectory};
 use crate::{Monitor, Result};
 
-/// Above this R-hat, or below this bulk or tail ESS, there is a warning.
-const HIGHEST_RHAT: f64 = 1.05;
-const LOWEST_ESS: f64 = 100.0;
-
 /// One draw, with what gives its trajectory.
 pub(in crate::infer) struct Draw<'a> {
     pub model: Model,
-    pub run: Run,
+    pub replay: Replay,
     pub kept: Option<&'a Trajectory>,
 }
 
@@ -56,14 +53,15 @@ impl Chains {
 
     /// The states that go with a draw of the `chain`-th chain. Together they are a draw from the joint posterior.
     ///
-    /// If trajectories are not kept, the draw's filter is run again from its seed, which gives the same one.
+    /// If trajectories are not kept, the draw's filter is run again from its seed, which gives the same one. Where
+    /// the seed no longer gives the stored likelihood, as in chains from another release, one is drawn from fresh filters.
     pub fn trajectory(&self, chain: usize, draw: usize, monitor: &mut Monitor) -> Result<Trajectory> {
         let (chains, draws) = (self.chains(), self.draws_per_chain());
         ensure!(chain < chains, Invalid, "chain is {chain}, but there are {chains} chains");
         ensure!(draw < draws, Invalid, "draw is {draw}, but each chain has {draws} draws");
         let evaluator = self.path_evaluator(1)?;
-        let Draw { model, run, kept } = self.draw(chain, draw)?;
-        kept.map_or_else(|| replayed_trajectory(evaluator, &model, run, monitor), copy_of)
+        let Draw { model, replay, kept } = self.draw(chain, draw)?;
+        kept.map_or_else(|| replay.trajectory(evaluator, &model, monitor), copy_of)
     }
 
     /// One entry per chain.
@@ -91,40 +89,6 @@ impl Chains {
         column_quantiles((draws, self.model().parameters().len()), self.cells(draws), probabilities, monitor)
     }
 
-    /// Reasons to distrust the draws, as sentences for the user: stuck chains, an R-hat above 1.05, an ESS below 100.
-    pub fn warnings(&self, monitor: &mut Monitor) -> Result<Vec<String>> {
-        if self.draws_per_chain() == 0 {
-            return Ok(vec!["The chains have no draws yet.".into()]);
-        }
-        let mut warnings = Vec::new();
-        let stuck: Vec<_> = self.statistics().into_iter().filter(|chain| chain.stuck).collect();
-        if let Some(worst) = stuck.iter().max_by_key(|chain| chain.longest_stay) {
-            warnings.push(format!(
-                "Stuck chains: {} of {}. The worst accepts {:.1}% of proposals, and stayed put for {} of {} \
-                 iterations. Try {}a longer warm-up of the adaptive proposal.",
-                stuck.len(),
-                self.chains(),
-                100.0 * worst.acceptance_rate,
-                worst.longest_stay,
-                worst.iterations,
-                if worst.particles > 0 { "more particles, or " } else { "" }
-            ));
-        }
-        let summary = self.summary(monitor)?;
-        let entries = || self.model().parameters().iter().zip(&summary).zip(&self.priors().each);
-        let free = || entries().filter(|entry| *entry.1 != Prior::Fixed).map(|((of, row), _)| (&of.name, row));
-        let rhats = free().map(|(name, row)| (name, row.rhat));
-        if let Some((name, rhat)) = rhats.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > HIGHEST_RHAT) {
-            warnings.push(format!("The chains disagree: R-hat is {rhat:.2} for {name}. Run them for longer."));
-        }
-        let sizes = free().map(|(name, row)| (name, row.ess_bulk.min(row.ess_tail)));
-        if let Some((name, ess)) = sizes.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 < LOWEST_ESS) {
-            let ess = ess.floor();
-            warnings.push(format!("The effective sample size is only {ess} for {name}. Run the chains for longer."));
-        }
-        Ok(warnings)
-    }
-
     /// A parameter's value in a row of the `draws` draws of all chains.
     fn cells(&self, draws: usize) -> impl Fn(usize, usize) -> f64 {
         let (length, width) = (draws / self.chains(), self.model().parameters().len());
@@ -140,7 +104,8 @@ impl Chains {
     fn draw(&self, chain: usize, draw: usize) -> Result<Draw<'_>> {
         let (record, width) = (&self.chains[chain].record, self.model().parameters().len());
         let model = self.model().with_parameters(&record.values[draw * width..][..width])?;
-        Ok(Draw { model, run: record.runs[draw], kept: record.trajectories.get(draw) })
+        let replay = Replay { run: record.runs[draw], log_likelihood: record.log_likelihoods[draw] };
+        Ok(Draw { model, replay, kept: record.trajectories.get(draw) })
     }
 
     /// The `index`-th of `count` draws spread evenly over all `total` of them.

@@ -8,11 +8,12 @@ use super::kernel::Kernel;
 use super::mixture::Mixture;
 use super::options::{Proposal, Start};
 use super::target::{NEAR_POWER, Point, Target};
-use crate::Result;
-use crate::base::error::ensure;
 use crate::base::math::{exp, ln};
-use crate::infer::likelihood::{MOST_PARTICLES, Noise, PAIRS};
+use crate::exact::Impossibility;
+use crate::infer::likelihood::{MOST_PARTICLES, Noise, PAIRS, Run};
 use crate::infer::paths::systematic;
+use crate::infer::space::values_of;
+use crate::{Error, Result};
 use rand::RngExt;
 
 /// A search that has found nothing after this many tries gives up.
@@ -32,15 +33,13 @@ impl Chain {
     pub fn search(&mut self, tries: usize, step: &mut Step) -> Result<()> {
         let target = step.target;
         let (space, searching) = (&target.space, target.options.start == Start::Search);
-        ensure!(
-            tries < MOST_TRIES || !self.walkers.is_empty(),
-            Invalid,
-            "found no starting point: the prior or the likelihood was zero in {tries} tries {}. \
-             Check that the model can produce the data",
-            if searching { "at the model's values and at draws from the prior" } else { "at the model's values" }
-        );
+        if tries >= MOST_TRIES && self.walkers.is_empty() {
+            let places = if searching { "the model's values and draws from the prior" } else { "the model's values" };
+            let why = self.explain_no_start(step)?;
+            return Err(Error::Invalid(format!("found no starting point in {tries} tries at {places}: {why}")));
+        }
         let afresh = self.walkers.is_empty() && tries.is_multiple_of(TRIES_PER_DOUBLING);
-        let doubles = afresh && tries > 0 && target.likelihood.chooses_particles();
+        let doubles = afresh && tries > 0 && target.likelihood.chooses_particles() && !is_hopeless(step)?;
         let particles = if doubles { MOST_PARTICLES.min(2 * self.particles) } else { self.particles };
         let position = if afresh || !searching { space.centre() } else { space.draw_start(&mut step.rng) };
         let found = step.point(position, particles)?;
@@ -51,6 +50,18 @@ impl Chain {
         let enough = self.walkers.len() >= if tries < TRIES_PER_POINT * wanted { wanted } else { 1 };
         self.stage = if enough { Stage::Adapt } else { Stage::Search { tries } };
         Ok(())
+    }
+
+    fn explain_no_start(&self, step: &mut Step) -> Result<String> {
+        let (space, run) = (&step.target.space, Run { seed: step.rng.random(), particles: self.particles });
+        match space.visit(&space.centre())? {
+            Some((model, _)) => step
+                .target
+                .evaluator(step.threads)
+                .explain_zero(&model, run, step.monitor)
+                .map(|why| format!("the likelihood is zero {why}")),
+            None => Ok(format!("the prior is zero (with {})", values_of(&space.model))),
+        }
     }
 
     pub fn adapt(&mut self, step: &mut Step) -> Result<()> {
@@ -98,7 +109,7 @@ impl Chain {
         if target.is_gibbs() {
             self.gibbs = Some(GibbsState::new(&best, step)?);
         } else if target.options.proposal == Proposal::Adaptive {
-            let mut mixture = Mixture::around(&best.position, FIRST_STEP);
+            let mut mixture = Mixture::around(&best.position, target.space.frame.factor(FIRST_STEP));
             if anneals {
                 let positions: Vec<f64> = self.walkers.iter().flat_map(|walker| walker.position.clone()).collect();
                 mixture = mixture.refitted(&positions, &mut step.rng, step.monitor)?;
@@ -147,6 +158,13 @@ impl Chain {
         }
         Ok(())
     }
+}
+
+/// Whether more particles are shown to be of no use at the model's values.
+fn is_hopeless(step: &mut Step) -> Result<bool> {
+    let Target { space, observations, .. } = step.target;
+    let Some(model) = space.model_at(&space.centre())? else { return Ok(false) };
+    Ok(Impossibility::quickly(&model, observations, step.monitor)?.is_some())
 }
 
 /// Bounded, so that differences of gains are finite.

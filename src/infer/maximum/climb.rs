@@ -3,7 +3,10 @@
 use super::surface::{Direction, Surface, unknowns};
 use crate::base::math::{exp, ln, log_sum_exp};
 use crate::base::memory;
+use crate::filter::Warning;
 use crate::infer::convergence::{mean, variance};
+use crate::infer::estimate::{Estimate, Pool};
+use crate::infer::frame::Frame;
 use crate::infer::likelihood::{Evaluator, Run};
 use crate::infer::linear::{self, dot};
 use crate::infer::parallel;
@@ -12,7 +15,7 @@ use crate::{Monitor, Result, Stream};
 use rand::RngExt;
 
 const FIRST_AXIS: f64 = 0.1;
-/// An axis grows to this length where the likelihood is flat.
+/// An axis grows to this length, in the units of the frame, where the likelihood is flat.
 const LONGEST_AXIS: f64 = 100.0;
 /// Along a direction that bends less than this per squared axis, a step treats it as this.
 const LEAST_CURVATURE: f64 = 0.25;
@@ -49,19 +52,43 @@ impl Objective<'_> {
             let Some(model) = self.space.model_at(&positions[index])? else { return Ok(f64::NEG_INFINITY) };
             self.evaluator.log_likelihood(&model, Run { seed: seeds[index], particles: self.particles }, monitor)
         };
-        monitor.nested(|monitor| parallel::map(positions.len(), self.threads, monitor, value))
+        monitor.nested(|monitor| parallel::map((positions.len(), 0.0), self.threads, monitor, value))
     }
 
     pub fn height(&mut self, position: &[f64], replicates: usize, monitor: &mut Monitor) -> Result<Height> {
-        let mut values = self.values(&vec![position.to_vec(); replicates], monitor)?;
+        Ok(Height::of(self.values(&vec![position.to_vec(); replicates], monitor)?))
+    }
+
+    /// The log of the mean of fresh estimates, with its error checked.
+    pub fn estimate(&mut self, position: &[f64], replicates: usize, monitor: &mut Monitor) -> Result<Estimate> {
+        let values = self.values(&vec![position.to_vec(); replicates], monitor)?;
+        let (pool, Height { value, error, .. }) = (Pool::of(&values), Height::of(values));
+        if !value.is_finite() {
+            return Ok(Estimate { warning: Some(Warning::ParticlesRanOut), ..Estimate::ZERO });
+        }
+        let (model, run) = (self.space.model.with_parameters(&self.space.values(position))?, self.fresh_run());
+        let checked = self.evaluator.pooled(&model, pool, run, monitor)?;
+        let warning =
+            checked.warning.map(|warning| if warning == Warning::FewSamples { Warning::Noisy } else { warning });
+        Ok(Estimate { log_likelihood: value, variance: checked.variance.max(error * error), warning })
+    }
+
+    pub fn fresh_run(&mut self) -> Run {
+        Run { seed: self.rng.random(), particles: self.particles }
+    }
+}
+
+impl Height {
+    fn of(mut values: Vec<f64>) -> Self {
+        let replicates = values.len();
         if values.iter().all(|&value| value == values[0]) {
-            return Ok(Height { value: values[0], error: 0.0, noise: 0.0 });
+            return Self { value: values[0], error: 0.0, noise: 0.0 };
         }
         let value = log_sum_exp(&values) - ln(replicates as f64);
         let ratios: Vec<f64> = values.iter().map(|estimate| exp(estimate - value)).collect();
         let error = (variance(&ratios) / replicates as f64).sqrt() / mean(&ratios);
         values.retain(|value| value.is_finite());
-        Ok(Height { value, error, noise: if values.len() > 1 { variance(&values).sqrt() } else { 1.0 } })
+        Self { value, error, noise: if values.len() > 1 { variance(&values).sqrt() } else { 1.0 } }
     }
 }
 
@@ -82,8 +109,8 @@ pub struct Climb {
 
 impl Climb {
     pub fn new(position: Vec<f64>, objective: &mut Objective, monitor: &mut Monitor) -> Result<Self> {
-        let axis = |vector: &[f64]| Axis { vector: vector.to_vec(), is_flat: false };
-        let axes = linear::diagonal(position.len(), FIRST_AXIS).chunks_exact(position.len()).map(axis).collect();
+        let along = |index| objective.space.frame.direction(index).iter().map(|entry| FIRST_AXIS * entry).collect();
+        let axes = (0..position.len()).map(|index| Axis { vector: along(index), is_flat: false }).collect();
         Ok(Self { height: objective.height(&position, REPLICATES, monitor)?, position, axes, trust: 2.0 })
     }
 
@@ -121,7 +148,7 @@ impl Climb {
         let part = |index: usize| directions.iter().zip(&lengths).map(|(along, by)| by * along.vector[index]).sum();
         self.step(&(0..dimension).map(part).collect::<Vec<f64>>(), objective, monitor)?;
 
-        self.axes = directions.iter().map(|along| self.axis_along(along)).collect();
+        self.axes = directions.iter().map(|along| self.axis_along(along, &objective.space.frame)).collect();
         let fits = |(along, axis): (&Direction, &Axis)| axis.is_flat || (0.6..1.6).contains(&along.curvature);
         let noise = residual.min(3.0 * self.height.noise);
         let rise_by_chance = dimension as f64 * (noise / radius).powi(2) / count as f64;
@@ -148,10 +175,10 @@ impl Climb {
         Ok(())
     }
 
-    fn axis_along(&self, direction: &Direction) -> Axis {
+    fn axis_along(&self, direction: &Direction, frame: &Frame) -> Axis {
         let vector = self.combined(&direction.vector);
         let wanted = 1.0 / direction.curvature.clamp(LEAST_CURVATURE, MOST_CURVATURE).sqrt();
-        let allowed = LONGEST_AXIS / dot(&vector, &vector).sqrt();
+        let allowed = LONGEST_AXIS / frame.squared_length(vector.clone()).sqrt();
         Axis { vector: vector.iter().map(|entry| entry * wanted.min(allowed)).collect(), is_flat: wanted > allowed }
     }
 }

@@ -3,13 +3,16 @@
 mod climb;
 mod surface;
 
+use super::covariates::regressions;
 use super::likelihood::{Evaluator, MOST_PARTICLES};
 use super::parallel::{self, Threads};
-use super::space::{Space, values_of};
-use super::{ChainOptions, Chains, Likelihood, Prior, Priors, Sampler, Start, limits};
+use super::prior::COEFFICIENT_SD;
+use super::space::Space;
+use super::{ChainOptions, Chains, Estimate, Likelihood, Prior, PriorCallback, Priors, Sampler, Start, limits};
 use crate::base::{check, error::ensure, math::exp, memory, random::child_seed};
+use crate::filter::Warning;
 use crate::model::{Model, Observations};
-use crate::{Monitor, Result, stream};
+use crate::{Error, Monitor, Result, stream};
 use climb::{Axis, Climb, Objective};
 
 /// The chains of the search, and the warm-up and iterations of each per free parameter.
@@ -27,7 +30,7 @@ const FINAL_REPLICATES: usize = 32;
 pub struct MaximumOptions {
     /// The indices of the parameters that stay at the model's values; none by default.
     pub fixed: Vec<usize>,
-    /// By default a search, by short chains under the default priors. The priors have no part in the estimate.
+    /// By default a search, by short chains under the default priors, as if the covariates were standardised. The priors have no part in the estimate.
     pub start: Start,
     /// The most Newton steps; 60 by default.
     pub rounds: usize,
@@ -57,11 +60,13 @@ pub struct Maximum {
     pub log_likelihood: f64,
     /// Its Monte Carlo standard error.
     pub log_likelihood_error: f64,
-    /// Whether the last round found no slope beyond the noise, and the curvature it expected. If not, the standard
-    /// errors mean little.
+    /// Whether the last round found no slope beyond the noise, and the curvature it expected, and there is no
+    /// `warning`. If not, the standard errors mean little.
     pub converged: bool,
     /// Evaluations of the likelihood in the search and the climb.
     pub evaluations: u64,
+    /// Set if the likelihood is estimated too poorly at the maximum to trust any of this.
+    pub warning: Option<Warning>,
 }
 
 /// Maximises the likelihood by Newton steps on quadratics fitted to many estimates around the present point.
@@ -76,6 +81,7 @@ pub fn maximum_likelihood(
     check::size("rounds", options.rounds, limits::ITERATIONS)?;
     let threads = Threads::split(model, options.threads, usize::MAX)?.across;
     let (mut priors, width) = (Priors::new(model), model.parameters().len());
+    regressions(model).iter().flatten().for_each(|column| priors.each[column.parameter] = Prior::Flat);
     for &index in &options.fixed {
         ensure!(index < width, Invalid, "fixed holds parameter {index}, but there are {width} parameters");
         priors.each[index] = Prior::Fixed;
@@ -100,12 +106,10 @@ pub fn maximum_likelihood(
     let rng = stream(child_seed(options.seed, 2));
     let objective = &mut Objective { space: &space, evaluator, particles, threads, rng, evaluations };
     let mut climb = Climb::new(space.home()?, objective, monitor)?;
-    ensure!(
-        climb.height.value.is_finite(),
-        Invalid,
-        "the likelihood is zero at the start, {}",
-        values_of(&space.model)
-    );
+    if !climb.height.value.is_finite() {
+        let why = evaluator.explain_zero(&space.model, objective.fresh_run(), monitor)?;
+        return Err(Error::Invalid(format!("the likelihood is zero at the start, {why}")));
+    }
     let mut converged = false;
     for round in 0..options.rounds {
         monitor.update(round, options.rounds)?;
@@ -114,16 +118,18 @@ pub fn maximum_likelihood(
             break;
         }
     }
-    let height = objective.height(&climb.position, FINAL_REPLICATES, monitor)?;
+    let Estimate { log_likelihood, variance, warning } =
+        objective.estimate(&climb.position, FINAL_REPLICATES, monitor)?;
     let covariance = covariance(&space, &climb)?;
     Ok(Maximum {
         parameters: space.values(&climb.position),
         standard_errors: covariance.iter().step_by(width + 1).map(|variance| variance.sqrt()).collect(),
         covariance,
-        log_likelihood: height.value,
-        log_likelihood_error: height.error,
-        converged,
+        log_likelihood,
+        log_likelihood_error: variance.sqrt(),
+        converged: converged && warning.is_none(),
         evaluations: objective.evaluations,
+        warning,
     })
 }
 
@@ -141,9 +147,22 @@ fn search(
         seed: child_seed(options.seed, 0),
         ..ChainOptions::default()
     };
-    let mut chains = Chains::new(&space.model, observations, &space.priors, &chain_options)?;
+    let mut chains = Chains::new(&space.model, observations, &search_priors(space), &chain_options)?;
     chains.run(SEARCH_ITERATIONS * space.dimension(), options.threads, monitor)?;
     Ok(chains)
+}
+
+/// The coefficients get their default prior in the units of the frame.
+fn search_priors(space: &Space) -> Priors {
+    let is_coefficient = |axis: &super::space::Axis| space.priors.each[axis.parameter] == Prior::Flat;
+    let places: Vec<_> = space.axes.iter().map(|axis| is_coefficient(axis).then_some(axis.parameter)).collect();
+    let frame = space.frame.clone();
+    let mut callback = PriorCallback::new(move |values| {
+        let coefficients = places.iter().map(|place| place.map_or(0.0, |parameter| values[parameter])).collect();
+        Ok(-0.5 * frame.squared_length(coefficients) / COEFFICIENT_SD.powi(2))
+    });
+    callback.thread_safe = true;
+    Priors { each: space.priors.each.clone(), callback: Some(callback) }
 }
 
 /// The covariance on the natural scale, by the delta method.

@@ -58,6 +58,11 @@ const CONSTANTS = Pair{Symbol,Int}[
     :LABELS_COVARIATE => 0,
     :LABELS_GROUP => 1,
     :LABELS_ID => 2,
+    :WARNING_NONE => 0,
+    :WARNING_NOISY => 1,
+    :WARNING_CONTRADICTED => 2,
+    :WARNING_PARTICLES_RAN_OUT => 3,
+    :WARNING_FEW_SAMPLES => 4,
     :TWIST_NONE => 0,
     :TWIST_NEXT_REPORT => 1,
     :TWIST_MEAN_FIELD => 2,
@@ -209,6 +214,7 @@ struct Diagnostics
     resamplings::Csize_t
     zero_reason::Int32
     zero_time::Csize_t
+    warning::Int32
 end
 
 struct ForwardBackwardInfo
@@ -256,6 +262,10 @@ struct BatchOptions
     first_point::Csize_t
     seed::UInt64
     threads::Csize_t
+    variances::Ptr{Float64}
+    variances_length::Csize_t
+    warnings::Ptr{Int32}
+    warnings_length::Csize_t
 end
 
 struct ChainOptions
@@ -322,6 +332,7 @@ struct Maximum
     log_likelihood_error::Float64
     converged::Int32
     evaluations::UInt64
+    warning::Int32
 end
 
 struct SmoothOptions
@@ -330,6 +341,7 @@ struct SmoothOptions
     trajectories::Csize_t
     seed::UInt64
     threads::Csize_t
+    warning::Ptr{Int32}
 end
 
 struct ForecastOptions
@@ -345,6 +357,8 @@ struct ForecastInfo
     times::Csize_t
     observed_times::Csize_t
     samples::Csize_t
+    ess::Float64
+    warning::Int32
 end
 
 @abi rng_new(seed::UInt64, rng::Out{Handle{:rng}})
@@ -427,6 +441,8 @@ end
 @abi filter_describe(filter::Handle{:filter}, info::Sized{FilterInfo})
 @abi filter_log_likelihood(filter::Handle{:filter}, log_likelihood::Out{Float64})
 @abi filter_diagnostics(filter::Handle{:filter}, diagnostics::Sized{Diagnostics})
+@abi filter_check(filter::Handle{:filter}, progress::Progress, diagnostics::Sized{Diagnostics})
+@abi filter_explain_zero(filter::Handle{:filter}, progress::Progress, text::Out{Handle{:bytes}})
 @abi filter_increments(filter::Handle{:filter}, increments::Array{Float64})
 @abi filter_ess(filter::Handle{:filter}, ess::Array{Float64})
 @abi filter_weights(filter::Handle{:filter}, weights::Array{Float64})
@@ -451,6 +467,8 @@ end
 @abi exact_simulate_counts(model::Handle{:model}, schedule::Array{UInt8}, rng::Handle{:rng}, progress::Progress,
     counts::Array{Csize_t}, reports::Array{Int64})
 @abi exact_deterministic_shares(model::Handle{:model}, times::Csize_t, progress::Progress, shares::Array{Float64})
+@abi exact_impossibility(model::Handle{:model}, observations::Handle{:observations}, progress::Progress,
+    text::Out{Handle{:bytes}})
 @abi model_new_static(initial::Handle{:rate}, reporting::Settings{Reporting}, model::Out{Handle{:model}})
 @abi static_log_likelihood(model::Handle{:model}, count::Csize_t, estimator::Int32, samples::Csize_t,
     max_attempts::UInt64, rng::Handle{:rng}, progress::Progress, log_likelihood::Out{Float64})
@@ -494,6 +512,7 @@ end
     trajectory::Array{UInt8})
 @abi chains_statistics(chains::Handle{:chains}, chain::Csize_t, statistics::Sized{ChainStatistics})
 @abi chains_summary(chains::Handle{:chains}, progress::Progress, summaries::Array{Summary})
+@abi chains_check(chains::Handle{:chains}, progress::Progress, warning::Out{Int32})
 @abi chains_warnings(chains::Handle{:chains}, progress::Progress, text::Out{Handle{:bytes}})
 @abi chains_quantiles(chains::Handle{:chains}, probabilities::Array{Float64}, progress::Progress,
     quantiles::Array{Float64})

@@ -1,40 +1,18 @@
-//! Tells data that the model cannot give from particles that ran out.
+//! A quick proof that the model cannot give the data, for a population of any size.
 //!
 //! It follows the set of states that each agent could be in. The sets are too large if anything, so what it calls
 //! impossible is impossible.
 
-use super::target::gather_evidence;
-use super::{ZeroLikelihood, ZeroReason};
+use super::Impossibility;
 use crate::base::memory;
-use crate::exact::ForwardBackward;
-use crate::model::{Compartments, Counted, INFECTIOUS, Model, Observations, SUSCEPTIBLE, TransitionWorkspace};
-use crate::{Error, Monitor, Result};
+use crate::model::{
+    AgentTest, Compartments, Counted, INFECTIOUS, Model, Observations, SUSCEPTIBLE, TransitionWorkspace,
+};
+use crate::{Monitor, Result};
 
 /// Bit `k` is set if state `k` is possible.
 type States = u16;
 const ILL: States = 1 << INFECTIOUS;
-/// With no more than these, the exact recursion quickly settles what the sets leave open.
-const FEW_POPULATION_STATES: usize = 256;
-
-/// The reason for a zero estimate at `time`.
-pub fn explain_zero(
-    model: &Model,
-    observations: &Observations,
-    time: usize,
-    monitor: &mut Monitor,
-) -> Result<ZeroLikelihood> {
-    let mut impossible_at = first_impossible_time(model, observations, monitor)?;
-    if impossible_at.is_none() && model.states().saturating_pow(model.agents() as u32) <= FEW_POPULATION_STATES {
-        impossible_at = match ForwardBackward::new(model, observations, monitor) {
-            Err(Error::Limit(_) | Error::OutOfMemory(_)) => None,
-            exact => exact?.impossible_at(),
-        };
-    }
-    Ok(match impossible_at {
-        Some(time) => ZeroLikelihood { time, reason: ZeroReason::Impossible },
-        None => ZeroLikelihood { time, reason: ZeroReason::ParticlesRanOut },
-    })
-}
 
 /// Where an agent can get to in one step, by moves that add to the count and by moves that do not.
 #[derive(Clone, Copy, Default)]
@@ -53,22 +31,20 @@ impl Reach {
     }
 }
 
-fn first_impossible_time(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<Option<usize>> {
+pub fn first_fault(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<Option<Impossibility>> {
     let (agents, what) = (model.agents(), "the check of the data");
     let mut sets = memory::filled(what, agents, 1 << SUSCEPTIBLE)?;
     let mut reaches = memory::filled(what, agents, Reach::default())?;
-    let mut evidence = Vec::new();
     let incidence = model.counted() == Counted::Incidence;
     let once_only = incidence && model.compartments().is_some_and(|kind| kind != Compartments::Sis);
     let (mut fewest, mut most, mut cases_so_far) = (0, 0, 0);
     for (time, report) in observations.reports().iter().enumerate() {
         monitor.poll()?;
         find_reaches(model, time, &sets, &mut reaches)?;
-        let log_scale = gather_evidence(observations, time, &mut evidence)?;
-        for tested in &evidence {
-            let allowed = if tested.if_infectious > 0.0 { ILL } else { 0 } | if tested.if_not > 0.0 { !ILL } else { 0 };
-            reaches[tested.agent].counted &= allowed;
-            reaches[tested.agent].uncounted &= allowed;
+        let fault = |cause: String| Ok(Some(Impossibility { time, cause }));
+        let mut by_agent = observations.tests_at(time).chunk_by(|a, b| a.agent == b.agent);
+        if let Some(cause) = by_agent.find_map(|tests| apply_tests(tests, &mut reaches[tests[0].agent])) {
+            return fault(cause);
         }
         let agents_that = |holds: fn(&Reach) -> bool| reaches.iter().filter(|reach| holds(reach)).count();
         let (sure, possible) = (agents_that(|reach| reach.uncounted == 0), agents_that(|reach| reach.counted != 0));
@@ -83,13 +59,25 @@ fn first_impossible_time(model: &Model, observations: &Observations, monitor: &m
         };
         let (low, high) = report.count().map_or((0, usize::MAX), |count| model.report_law(time).support(count));
         cases_so_far += if report.closes_window() { low.max(fewest) } else { 0 };
-        let stuck = reaches.iter().any(|reach| reach.counted | reach.uncounted == 0);
-        if log_scale == f64::NEG_INFINITY
-            || stuck
-            || low.max(fewest) > high.min(most)
-            || once_only && cases_so_far > agents
-        {
-            return Ok(Some(time));
+        if let Some(count) = report.count() {
+            let (exceeds, things) = (once_only && cases_so_far > agents, things_counted(incidence));
+            let hint = if incidence && looks_cumulative(observations) { CUMULATIVE_HINT } else { "" };
+            if low > high {
+                return fault(format!("the count is {count}, but the reporting rate is 0 then"));
+            } else if low > most {
+                return fault(format!("the count is {count}, but the {things} can be at most {most}{hint}"));
+            } else if fewest > high {
+                return fault(format!(
+                    "the count is {count} and all are reported, but the {things} are at least {fewest}"
+                ));
+            } else if exceeds {
+                return fault(format!(
+                    "the counts so far need {cases_so_far} cases, but each of the {agents} agents falls ill only once{hint}"
+                ));
+            }
+        }
+        if fewest > most || once_only && cases_so_far > agents {
+            return Ok(Some(Impossibility::unexplained(observations, time)));
         }
         for (set, reach) in sets.iter_mut().zip(&reaches) {
             *set = match *reach {
@@ -101,6 +89,36 @@ fn first_impossible_time(model: &Model, observations: &Observations, monitor: &m
         (fewest, most) = if incidence && report.closes_window() { (0, 0) } else { (fewest.max(low), most.min(high)) };
     }
     Ok(None)
+}
+
+const CUMULATIVE_HINT: &str = ". The counts never fall: if they are cumulative, give their differences";
+
+fn looks_cumulative(observations: &Observations) -> bool {
+    let counts = observations.reports().iter().filter_map(|report| report.count());
+    counts.clone().count() >= 3 && counts.is_sorted()
+}
+
+fn things_counted(incidence: bool) -> &'static str {
+    if incidence { "new cases" } else { "infectious agents" }
+}
+
+/// Leaves in `reach` what one agent's tests allow, or says why that is nothing.
+fn apply_tests(tests: &[AgentTest], reach: &mut Reach) -> Option<String> {
+    let rules_out = |state: u8| tests.iter().find(|test| test.likelihood(state) == 0.0);
+    let (test, allowed, fact) = match (rules_out(INFECTIOUS), rules_out(SUSCEPTIBLE)) {
+        (None, None) => return None,
+        (Some(test), None) => (test, !ILL, "must be infectious"),
+        (None, Some(test)) => (test, ILL, "cannot be infectious"),
+        (Some(first), Some(second)) if first == second => (first, 0, "cannot give this result"),
+        (Some(test), Some(_)) => {
+            return Some(format!("the tests of agent {} contradict each other, and none of them can err", test.agent));
+        }
+    };
+    (reach.counted, reach.uncounted) = (reach.counted & allowed, reach.uncounted & allowed);
+    let AgentTest { sensitivity, specificity, .. } = test;
+    (reach.counted | reach.uncounted == 0).then(|| {
+        format!("{} has sensitivity {sensitivity} and specificity {specificity}, but the agent {fact}", test.label())
+    })
 }
 
 fn find_reaches(model: &Model, time: usize, sets: &[States], reaches: &mut [Reach]) -> Result<()> {
