@@ -17,5 +17,6 @@
 #include "epismc/model.hpp"
 #include "epismc/population.hpp"
 #include "epismc/states.hpp"
+#include "epismc/unpacking.hpp"
 
 #endif

@@ -190,7 +190,12 @@ public:
         return detail::vector<Summary>(info().parameters, epismc_chains_summary, *this, progress);
     }
 
-    /// Sentences about stuck chains, R-hat and low effective sample sizes.
+    /// Estimates the likelihood again at a few draws, and says if those runs are too poor to trust the chains.
+    std::optional<Warning> check(const Progress &progress = {}) const {
+        return detail::warning_of(detail::value<std::int32_t>(epismc_chains_check, *this, progress));
+    }
+
+    /// Sentences about what check() finds, unsuited default priors, stuck chains, R-hat and low effective sample sizes.
     std::vector<std::string> warnings(const Progress &progress = {}) const {
         return detail::lines(epismc_chains_warnings, *this, progress);
     }

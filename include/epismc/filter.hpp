@@ -142,17 +142,43 @@ struct ZeroLikelihood {
     ZeroReason reason;
 };
 
+/// Why a result may be further from the truth than its stated error says.
+enum class Warning : std::int32_t {
+    noisy = EPISMC_WARNING_NOISY,
+    contradicted = EPISMC_WARNING_CONTRADICTED,
+    particles_ran_out = EPISMC_WARNING_PARTICLES_RAN_OUT,
+    few_samples = EPISMC_WARNING_FEW_SAMPLES,
+};
+
+/// Sentences for the user, with what to try.
+inline const char *message(Warning warning) noexcept { return epismc_warning_message(detail::code(warning)); }
+
+namespace detail {
+
+inline std::optional<Warning> warning_of(std::int32_t code) {
+    return code == EPISMC_WARNING_NONE ? std::nullopt : std::optional(static_cast<Warning>(code));
+}
+
+/// The one line of text that `function` may give.
+template <class... Call> std::optional<std::string> line(Call &&...call) {
+    const std::vector<std::string> found = lines(call...);
+    return found.empty() ? std::nullopt : std::optional(found.front());
+}
+
+} // namespace detail
+
 /// How far to trust a run.
 struct Diagnostics {
     Twist twist;
     Fit fit;
-    /// Of the log-likelihood, estimated from this one run.
+    /// Of the log-likelihood, estimated from this run and from its check.
     double variance;
     double lowest_ess;
     std::size_t lowest_ess_time;
     std::size_t resamplings;
     /// When and why the likelihood became zero, if it did.
     std::optional<ZeroLikelihood> zero;
+    std::optional<Warning> warning{};
 };
 
 /// A particle filter, at some point of its run.
@@ -222,16 +248,19 @@ public:
                                        count, rng, progress);
     }
 
+    /// What the run can tell by itself.
     Diagnostics diagnostics() const {
-        const auto raw = detail::sized<epismc_diagnostics>(epismc_filter_diagnostics, *this);
-        const ZeroLikelihood zero{raw.zero_time, static_cast<ZeroReason>(raw.zero_reason)};
-        return {static_cast<Twist>(raw.twist),
-                static_cast<Fit>(raw.fit),
-                raw.variance,
-                raw.lowest_ess,
-                raw.lowest_ess_time,
-                raw.resamplings,
-                raw.zero_reason == EPISMC_ZERO_NONE ? std::nullopt : std::optional(zero)};
+        return from_c(detail::sized<epismc_diagnostics>(epismc_filter_diagnostics, *this));
+    }
+
+    /// The same after a comparison with smaller, independent runs. Call it before you trust a finished run.
+    Diagnostics check(const Progress &progress = {}) const {
+        return from_c(detail::sized<epismc_diagnostics>(epismc_filter_check, *this, progress));
+    }
+
+    /// If the estimate is zero, a clause with the time and the count, agent or test at fault.
+    std::optional<std::string> explain_zero(const Progress &progress = {}) const {
+        return detail::line(epismc_filter_explain_zero, *this, progress);
     }
 
     Model model() const { return Model(detail::fresh<epismc_model>(epismc_filter_model, *this)); }
@@ -250,6 +279,18 @@ private:
                                              const Progress &progress) {
         const epismc_filter_options raw = detail::to_c(options);
         return detail::fresh<epismc_filter>(epismc_filter_new, model, observations, bif, &raw, progress);
+    }
+
+    static Diagnostics from_c(const epismc_diagnostics &raw) {
+        const ZeroLikelihood zero{raw.zero_time, static_cast<ZeroReason>(raw.zero_reason)};
+        return {static_cast<Twist>(raw.twist),
+                static_cast<Fit>(raw.fit),
+                raw.variance,
+                raw.lowest_ess,
+                raw.lowest_ess_time,
+                raw.resamplings,
+                raw.zero_reason == EPISMC_ZERO_NONE ? std::nullopt : std::optional(zero),
+                detail::warning_of(raw.warning)};
     }
 
     epismc_filter_info info() const { return detail::sized<epismc_filter_info>(epismc_filter_describe, *this); }

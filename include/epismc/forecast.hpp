@@ -22,6 +22,7 @@ struct Smoothed {
     Trajectories trajectories;
     /// The effective number of samples behind them.
     double ess = 0;
+    std::optional<Warning> warning{};
 };
 
 struct ForecastOptions {
@@ -49,6 +50,9 @@ public:
     std::size_t times() const { return info().times; }
     std::size_t observed_times() const { return info().observed_times; }
     std::size_t samples() const { return info().samples; }
+    /// The effective number of samples.
+    double ess() const { return info().ess; }
+    std::optional<Warning> warning() const { return detail::warning_of(info().warning); }
 
     /// By (sample, time).
     Array<std::size_t, 2> paths(Series series) const {
@@ -80,9 +84,12 @@ Smoothed smooth(const Model &model, std::size_t times, const SmoothOptions &opti
     raw.trajectories = options.trajectories;
     raw.seed = options.seed;
     raw.threads = options.threads;
+    std::int32_t warning = EPISMC_WARNING_NONE;
+    raw.warning = &warning;
     Smoothed result{Array<double, 3>({times, model.agents(), model.states()}),
                     Trajectories({options.trajectories, times, model.agents()})};
     call(source..., &raw, progress, result.probabilities.values, result.trajectories.values, &result.ess);
+    result.warning = warning_of(warning);
     return result;
 }
 

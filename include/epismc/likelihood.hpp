@@ -60,16 +60,57 @@ struct BatchOptions {
     std::size_t first_point = 0;
 };
 
-/// One log-likelihood for each of `points`, which is indexed by (point, parameter).
-inline std::vector<double> log_likelihoods(const Model &model, const Observations &observations,
-                                           const Array<double, 2> &points, const BatchOptions &options = {},
-                                           const Likelihood &likelihood = {}, const Progress &progress = {}) {
-    auto raw = detail::defaults(epismc_batch_options_default);
+/// A log-likelihood, its squared error, and a warning if it may be further from the truth than that.
+struct Estimate {
+    double log_likelihood;
+    double variance;
+    std::optional<Warning> warning;
+};
+
+namespace detail {
+
+inline epismc_batch_options to_c(const BatchOptions &options) {
+    auto raw = defaults(epismc_batch_options_default);
     raw.seed = options.seed;
     raw.threads = options.threads;
     raw.first_point = options.first_point;
-    return detail::vector<double>(points.shape[0], epismc_model_log_likelihoods, model, observations,
-                                  detail::RawLikelihood(likelihood).get(), points.values, &raw, progress);
+    return raw;
+}
+
+inline std::vector<double> batch(const Model &model, const Observations &observations, const Array<double, 2> &points,
+                                 const epismc_batch_options &raw, const Likelihood &likelihood,
+                                 const Progress &progress) {
+    return vector<double>(points.shape[0], epismc_model_log_likelihoods, model, observations,
+                          RawLikelihood(likelihood).get(), points.values, &raw, progress);
+}
+
+} // namespace detail
+
+/// One log-likelihood for each of `points`, which is indexed by (point, parameter). They are not checked.
+inline std::vector<double> log_likelihoods(const Model &model, const Observations &observations,
+                                           const Array<double, 2> &points, const BatchOptions &options = {},
+                                           const Likelihood &likelihood = {}, const Progress &progress = {}) {
+    return detail::batch(model, observations, points, detail::to_c(options), likelihood, progress);
+}
+
+/// The same values, each checked as by Filter::check().
+inline std::vector<Estimate> estimates(const Model &model, const Observations &observations,
+                                       const Array<double, 2> &points, const BatchOptions &options = {},
+                                       const Likelihood &likelihood = {}, const Progress &progress = {}) {
+    const std::size_t count = points.shape[0];
+    std::vector<double> variances(count);
+    std::vector<std::int32_t> warnings(count);
+    auto raw = detail::to_c(options);
+    raw.variances = variances.data();
+    raw.warnings = warnings.data();
+    raw.variances_length = raw.warnings_length = count;
+    const std::vector<double> values = detail::batch(model, observations, points, raw, likelihood, progress);
+    std::vector<Estimate> found;
+    found.reserve(count);
+    for (std::size_t point = 0; point < count; point++) {
+        found.push_back({values[point], variances[point], detail::warning_of(warnings[point])});
+    }
+    return found;
 }
 
 struct Axis {
@@ -118,6 +159,8 @@ struct Maximum {
     double log_likelihood_error = 0;
     bool converged = false;
     std::uint64_t evaluations = 0;
+    /// About the likelihood at the maximum.
+    std::optional<Warning> warning{};
 };
 
 inline Maximum maximum_likelihood(const Model &model, const Observations &observations,
@@ -145,6 +188,7 @@ inline Maximum maximum_likelihood(const Model &model, const Observations &observ
     found.log_likelihood_error = end.log_likelihood_error;
     found.converged = end.converged != 0;
     found.evaluations = end.evaluations;
+    found.warning = detail::warning_of(end.warning);
     return found;
 }
 

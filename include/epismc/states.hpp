@@ -15,6 +15,12 @@ inline double exact_log_likelihood(const Model &model, const Observations &obser
     return detail::value<double>(epismc_exact_log_likelihood, model, observations, progress);
 }
 
+/// Why the model cannot give the data, if that can be proved: a clause with the time and what is at fault.
+inline std::optional<std::string> impossibility(const Model &model, const Observations &observations,
+                                                const Progress &progress = {}) {
+    return detail::line(epismc_exact_impossibility, model, observations, progress);
+}
+
 /// The exact law of the states given the data, for a small population.
 class ForwardBackward : public detail::Shared<epismc_forward_backward, epismc_forward_backward_free> {
 public:

@@ -1,4 +1,4 @@
-# Warnings about input that is allowed, but is probably not what was meant.
+# The library's words on suspect input, impossible data and poor runs.
 
 "Says each sentence once in a session, since a likelihood is often computed in a loop."
 warn_once(sentence::AbstractString)::Nothing =
@@ -17,8 +17,17 @@ end
 
 label_text(label::Any)::String = replace(string(label_key(label)), '\0' => "\\0")
 
-zero_explanation(time::Int, reason::Symbol)::String =
-    (reason == :impossible ? "the data are impossible under the model" : "the particles ran out") * " at time $time"
+warn_of_zero(explanation::Handle{:bytes})::Nothing =
+    foreach(clause -> warn_once("The likelihood is zero $clause."), sentences(explanation))
 
-warn_of_zero(time::Int, reason::Symbol)::Nothing =
-    warn_once("The likelihood is zero, since $(zero_explanation(time, reason)).")
+warning_kind(code::Integer)::Optional{Symbol} = code == 0 ? nothing : decode(:WARNING, code)
+
+warning_text(kind::Symbol)::String =
+    unsafe_string(ccall(C.symbol(:epismc_warning_message), Cstring, (Int32,), encode(:WARNING, kind)))
+
+"Warns if `code` is a warning, and returns its kind."
+function warn_of_poor_run(code::Integer, before::String="")::Optional{Symbol}
+    kind = warning_kind(code)
+    kind === nothing || warn_always(before * warning_text(kind))
+    return kind
+end

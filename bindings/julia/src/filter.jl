@@ -28,7 +28,11 @@ Runs a particle filter over all the data. Read it with [`log_likelihood`](@ref),
 `method` is `:auto`, `:bootstrap`, `:auxiliary`, `:controlled` or `:alive`, whose likelihood estimates are unbiased, or
 `:approximate_auxiliary` or `:approximate_controlled`, whose estimates are not.
 
+It warns if the estimate may be further from the truth than its stated error.
+
 # Other keywords
+- `check = true`: compare the run with smaller, independent ones, which finds errors that it cannot see in itself. This
+  never changes the estimate. Turn it off in a loop over similar parameters; each warning is then given only once.
 - `keep_history = false`: keep what [`sample_trajectories`](@ref) needs.
 - `bif`: one from [`bif`](@ref), in place of the method's own.
 - `resampling`: `:systematic`, `:stratified` or `:multinomial`.
@@ -36,8 +40,9 @@ Runs a particle filter over all the data. Read it with [`log_likelihood`](@ref),
 - `max_attempts`: the most simulations in one step of the alive filter.
 - `swap_sweeps`: sweeps of swaps in each draw of an approximate filter.
 """
-particle_filter(model::Model, counts::AbstractVector, theta::Theta; progress::Watch=in_terminal(), options...)::Filter =
-    filter_run!(filter_start(model, counts, theta; progress, options...); progress)
+particle_filter(
+    model::Model, counts::AbstractVector, theta::Theta; check::Bool=true, progress::Watch=in_terminal(), options...,
+)::Filter = filter_run!(filter_start(model, counts, theta; progress, options...); check, progress)
 
 """
     filter_start(model, counts, theta; options...)
@@ -65,18 +70,24 @@ filter_step!(filter::Filter; progress::Watch=in_terminal())::Bool =
     watching(watch -> C.filter_step(filter.handle, watch), progress) == 1
 
 """
-    filter_run!(filter; progress) -> filter
+    filter_run!(filter; check = true, progress) -> filter
 
 Does all time points that are left. If it is stopped, the filter keeps those it finished and can go on.
 """
-function filter_run!(filter::Filter; progress::Watch=in_terminal())::Filter
+function filter_run!(filter::Filter; check::Bool=true, progress::Watch=in_terminal())::Filter
     watching(watch -> C.filter_run(filter.handle, watch), progress)
-    return warned(filter)
+    return warned(filter, check, progress)
 end
 
-function warned(filter::Filter)::Filter
-    zero = diagnostics(filter).zero
-    zero === nothing || warn_of_zero(zero...)
+zero_explanation(filter::Filter)::Handle{:bytes} = watching(watch -> C.filter_explain_zero(filter.handle, watch), false)
+
+function warned(filter::Filter, check::Bool, progress::Watch)::Filter
+    found = diagnostics(filter; check, progress)
+    if found.zero !== nothing
+        warn_of_zero(zero_explanation(filter))
+    elseif found.warning !== nothing
+        (check ? warn_always : warn_once)(warning_text(found.warning))
+    end
     return filter
 end
 
@@ -90,7 +101,7 @@ function filter_observe!(
 )::Filter
     news = report_to_c(count, "count"), new_tests(tests, filter.model, Int(C.filter_describe(filter.handle).times) + 1)
     watching(watch -> C.filter_observe(filter.handle, news..., watch), progress)
-    return warned(filter)
+    return warned(filter, false, false)
 end
 
 times_done(filter::Filter)::Int = C.filter_describe(filter.handle).times_done
@@ -164,18 +175,23 @@ function sample_trajectories(
 end
 
 """
-    diagnostics(filter) -> (; twist, fit, variance, lowest_ess, lowest_ess_time, resamplings, zero)
+    diagnostics(filter; check = true)
+        -> (; twist, fit, variance, lowest_ess, lowest_ess_time, resamplings, zero, warning)
 
-How far to trust a run. `variance` is that of the log-likelihood, estimated from this one run. `zero` is `nothing`, or
-`(; time, reason)` if the likelihood became zero: the data are `:impossible`, or the `:particles_ran_out`.
+How far to trust a run. `variance` is that of the log-likelihood. `warning` is `nothing`, or says why the error may be
+larger: `:noisy`, `:contradicted` or `:particles_ran_out`. `zero` is `nothing`, or `(; time, reason)` if the likelihood
+became zero: the data are `:impossible`, or the `:particles_ran_out`. With `check`, a finished run is first compared
+with smaller, independent ones, as in [`particle_filter`](@ref).
 """
-function diagnostics(filter::Filter)::NamedTuple
-    found = C.filter_diagnostics(filter.handle)
+function diagnostics(filter::Filter; check::Bool=true, progress::Watch=false)::NamedTuple
+    handle = filter.handle
+    found = check ? watching(watch -> C.filter_check(handle, watch), progress) : C.filter_diagnostics(handle)
     reason = decode(:ZERO, found.zero_reason)
     return (
         twist=decode(:TWIST, found.twist), fit=decode(:FIT, found.fit), variance=found.variance,
         lowest_ess=found.lowest_ess, lowest_ess_time=Int(found.lowest_ess_time) + 1, resamplings=Int(found.resamplings),
         zero=reason == :none ? nothing : (time=Int(found.zero_time) + 1, reason=reason),
+        warning=warning_kind(found.warning),
     )
 end
 

@@ -4,10 +4,11 @@ function smoothed(
     smooth::Function, model::Model, times::Int, source::Tuple, samples::Optional{Integer}, trajectories::Integer,
     seed::Integer, threads::Integer, progress::Watch,
 )::NamedTuple
-    options = settings(C.smooth_options_default(); samples, trajectories, seed, threads)
+    code = Ref{Int32}(0)
+    options = settings(C.smooth_options_default(); samples, trajectories, seed, threads, warning=code)
     outputs = state_outputs(model, times, how_many(trajectories, "trajectories"))
     ess = watching(watch -> smooth(source..., options, watch, outputs...), progress)
-    return (; state_results(outputs...)..., ess)
+    return (; state_results(outputs...)..., ess, warning=warn_of_poor_run(code[]))
 end
 
 """
@@ -15,8 +16,9 @@ end
     smooth_states(fit; samples = 1000, trajectories = 0, threads = 1, seed, progress)
 
 The states given all the data, from so many independent filters or posterior draws. Returns
-`(; probabilities, trajectories, ess)`: probabilities by `[agent, time, state]`, equally weighted states by
-`[agent, time, draw]`, and the effective number of samples behind them. The filter is chosen as in [`pmmh`](@ref).
+`(; probabilities, trajectories, ess, warning)`: probabilities by `[agent, time, state]`, equally weighted states by
+`[agent, time, draw]`, the effective number of samples behind them, and `nothing` unless it warned that their filters
+are too poor. The filter is chosen as in [`pmmh`](@ref).
 """
 function smooth_states(
     model::Model, counts::AbstractVector, theta::Theta; samples::Optional{Integer}=nothing, trajectories::Integer=0,
@@ -51,7 +53,18 @@ function new_forecast(
     handle = watching(watch -> sample(source..., options, watch), progress)
     info = C.forecast_describe(handle)
     C.note_memory(8.0 * (model.states + 3) * info.times * info.samples)
+    warn_of_poor_run(info.warning)
     return Forecast(handle, model, info.times, info.observed_times, info.samples)
+end
+
+"""
+    diagnostics(forecast) -> (; ess, warning)
+
+How far to trust a forecast, as for [`smooth_states`](@ref).
+"""
+function diagnostics(forecast::Forecast)::NamedTuple
+    info = C.forecast_describe(forecast.handle)
+    return (ess=info.ess, warning=warning_kind(info.warning))
 end
 
 """

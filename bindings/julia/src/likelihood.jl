@@ -27,21 +27,31 @@ end
     log_likelihoods(model, counts, points; method = :auto, particles, threads = 1, first_point = 1, seed, …)
 
 One log-likelihood for each `theta` in the array `points`, in an array of the same shape. Each point has its own stream,
-so a batch can be split by `first_point`. The likelihood is chosen as in [`pmmh`](@ref).
+so a batch can be split by `first_point`. The likelihood is chosen as in [`pmmh`](@ref). Unless `check = false`, each
+point is checked as in [`particle_filter`](@ref), and a warning counts those that cannot be trusted.
 """
 function log_likelihoods(
     model::Model, counts::AbstractVector, points::AbstractArray; tests=(), seed::Integer=rand(UInt64),
-    threads::Integer=1, first_point::Integer=1, progress::Watch=in_terminal(), likelihood...,
+    threads::Integer=1, first_point::Integer=1, check::Bool=true, progress::Watch=in_terminal(), likelihood...,
 )::Array{Float64}
     isempty(points) && return zeros(size(points))
     all(point -> point isa Theta, points) || refuse("points must be an array with one theta in each entry")
     values = reduce(hcat, vec([theta_values(model, point) for point in points]))
     first_point = offset(first_point, "first_point", typemax(Int))
-    options = settings(C.batch_options_default(); seed, threads, first_point)
+    warnings = zeros(Int32, check ? length(points) : 0)
+    options = settings(C.batch_options_default(); seed, threads, first_point, warnings)
     problem = at(model, first(points)), new_observations(model, counts, tests), new_likelihood(model; likelihood...)
-    return watching(progress) do watch
+    found = watching(progress) do watch
         filled(C.model_log_likelihoods, Float64, size(points), problem..., values, options, watch)
     end
+    all(==(-Inf), found) && warn_of_zero(watching(watch -> C.exact_impossibility(problem[1:2]..., watch), progress))
+    poor = findall(!iszero, warnings)
+    if !isempty(poor)
+        highest = poor[argmax(found[poor])]
+        amount = "$(length(poor)) of the $(length(found)) points cannot be trusted"
+        warn_of_poor_run(warnings[highest], "$amount, the highest of them at $(cell(found[highest])). ")
+    end
+    return found
 end
 
 """
@@ -89,7 +99,8 @@ start_code(search::Bool)::Int32 = encode(:START, search ? :search : :model)
 Searches for the maximum of the likelihood, in at most so many `rounds`. The other keywords are as in [`pmmh`](@ref).
 
 The result has the fields `theta`, `standard_errors` (0 where fixed, `Inf` where the data do not determine a
-parameter), `covariance`, `log_likelihood`, its Monte Carlo `log_likelihood_error`, `converged` and `evaluations`.
+parameter), `covariance`, `log_likelihood`, its Monte Carlo `log_likelihood_error`, `converged` and `evaluations`. If
+the filter is too poor at the maximum, there is a warning, and it has not `converged`.
 """
 function maximum_likelihood(
     model::Model, counts::AbstractVector; start::Optional{Theta}=nothing, fixed::Optional{Named}=nothing,
@@ -104,6 +115,7 @@ function maximum_likelihood(
     size = length(model.names)
     outputs = zeros(size), zeros(size), zeros(size, size)
     found = watching(watch -> C.model_maximum_likelihood(problem..., options, watch, outputs...), progress)
+    warn_of_poor_run(found.warning, "The maximum cannot be trusted. ")
     return Maximum(
         model, outputs..., found.log_likelihood, found.log_likelihood_error, found.converged, found.evaluations,
     )

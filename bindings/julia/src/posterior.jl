@@ -90,7 +90,8 @@ end
 """
     chain_warnings(fit) -> Vector{String}
 
-Sentences about stuck chains, R-hat and low effective sample sizes.
+Sentences about a filter that is too poor at the draws, default priors that do not suit their covariates, stuck chains,
+R-hat and low effective sample sizes.
 """
 chain_warnings(fit::Fit)::Vector{String} = sentences(watching(watch -> C.chains_warnings(fit.handle, watch), false))
 

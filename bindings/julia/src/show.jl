@@ -10,6 +10,9 @@ cell(value::Any)::String = string(value)
 
 estimate_line(value::Float64, error::Float64)::String = @sprintf("\n  log-likelihood: %.3f ± %.3f", value, error)
 
+print_warning(io::IO, kind::Optional{Symbol})::Nothing =
+    kind === nothing ? nothing : print(io, "\n  Warning: ", warning_text(kind))
+
 function print_table(io::IO, rows::AbstractVector{<:NamedTuple})::Nothing
     lines = [[string.(keys(first(rows)))]; [map(cell, Tuple(row)) for row in rows]]
     widths = [maximum(line -> textwidth(line[place]), lines) for place in eachindex(first(lines))]
@@ -40,10 +43,12 @@ function Base.show(io::IO, ::MIME"text/plain", filter::Filter)::Nothing
     print(io, filter, "\n  method: ", method, ", with ", counted(particle_count(filter), "particle"))
     print(io, "\n  twist: ", words(found.twist), found.fit == :not_fitted ? "" : " ($(words(found.fit)))")
     if found.zero !== nothing
-        print(io, "\n  log-likelihood: -Inf, since ", zero_explanation(found.zero...))
+        fault = found.zero.reason == :impossible ? "the data are impossible under the model" : "the particles ran out"
+        print(io, "\n  log-likelihood: -Inf, since ", fault, " at time ", found.zero.time)
     elseif times_done(filter) > 0
         print(io, estimate_line(log_likelihood(filter), sqrt(found.variance)))
         print(io, "\n  lowest ESS: ", cell(found.lowest_ess), " at time ", found.lowest_ess_time)
+        print_warning(io, found.warning)
     end
 end
 
@@ -93,4 +98,5 @@ function Base.show(io::IO, ::MIME"text/plain", forecast::Forecast)::Nothing
     mean, bands = means(forecast), quantiles(forecast)
     row = NamedTuple{(:time, :mean, :lower, :median, :upper)}
     print_table(io, [row((time, mean[time], bands[time, :]...)) for time in times])
+    print_warning(io, diagnostics(forecast).warning)
 end

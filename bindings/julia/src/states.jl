@@ -26,7 +26,7 @@ function forward_backward(
     C.note_memory(8 * Float64(model.states)^model.agents * length(counts))
     info = C.forward_backward_describe(handle)
     impossible_at = info.log_likelihood == -Inf ? Int(info.zero_time) + 1 : nothing
-    impossible_at === nothing || warn_of_zero(impossible_at, :impossible)
+    impossible_at === nothing || warn_of_zero(on_problem(C.exact_impossibility, model, counts, theta, tests, progress))
     return ForwardBackward(handle, model, info.times, info.log_likelihood, impossible_at)
 end
 
@@ -49,20 +49,12 @@ function sample_trajectories(
     return draw_trajectories(C.forward_backward_sample_trajectories, exact.handle, size, count, seed, progress)
 end
 
-"Calls an exact method. If it gives -Inf, a bisection finds the first time up to which the data are impossible."
+"Calls an exact method. If it gives -Inf, a warning says why."
 function exactly(
     call::Function, model::Model, counts::AbstractVector, theta::Theta, tests::Any, progress::Watch,
 )::Float64
     value = on_problem(call, model, counts, theta, tests, progress)
-    value == -Inf || return value
-    handle, reports, all_tests = at(model, theta), reports_to_c(counts), new_tests(tests, model, length(counts))
-    possible, impossible = 0, length(reports)
-    while impossible - possible > 1
-        times = (possible + impossible) ÷ 2
-        part = C.observations_new(reports[1:times], filter(test -> test.time < times, all_tests))
-        watching(watch -> call(handle, part, watch), progress) == -Inf ? (impossible = times) : (possible = times)
-    end
-    warn_of_zero(impossible, :impossible)
+    value == -Inf && warn_of_zero(on_problem(C.exact_impossibility, model, counts, theta, tests, progress))
     return value
 end
 
@@ -126,7 +118,9 @@ function static_log_likelihood(
 )::Float64
     chosen = static_likelihood(method, particles; max_attempts).fields[]
     arguments = at(model, theta), count, chosen.estimator, chosen.samples, chosen.max_attempts, new_rng(seed)
-    return watching(watch -> C.static_log_likelihood(arguments..., watch), progress)
+    value = watching(watch -> C.static_log_likelihood(arguments..., watch), progress)
+    value == -Inf && warn_of_zero(on_problem(C.exact_impossibility, model, [count], theta, (), progress))
+    return value
 end
 
 """

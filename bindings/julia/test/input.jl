@@ -142,7 +142,7 @@ end
 @testset "impossible data are named by their time" begin
     equal = agent_model(:sis, 5; initial=0.3, infection=0.5, recovery=0.2)
     for method in (exact_log_likelihood, count_log_likelihood, forward_backward, particle_filter)
-        @test_logs (:warn, r"impossible under the model at time 3") method(equal, [1, 2, 6, 1, 7], [0.8])
+        @test_logs (:warn, r"at time 3: the data are impossible") method(equal, [1, 2, 6, 1, 7], [0.8])
     end
     conflict = [(time=2, agent=1, positive=positive, sensitivity=1, specificity=1) for positive in (true, false)]
     @test_logs (:warn, r"at time 2") exact_log_likelihood(equal, [1, 1, 1], [0.8]; tests=conflict)

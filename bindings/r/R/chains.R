@@ -5,7 +5,8 @@
 #' agents' states. It needs no filter, but mixes far more slowly on long series.
 #'
 #' Chains run on `threads` threads, or on the workers of the current `future::plan()` if there is one. Their draws are
-#' the same either way. Stuck chains, a high R-hat and a low effective sample size each give a warning.
+#' the same either way. There is a warning for stuck chains, an R-hat above 1.01, an effective sample size below 100
+#' per chain, a filter that is too poor at the draws, and a default prior that does not suit its covariate's scale.
 #'
 #' @inheritParams particle_filter
 #' @param iterations The iterations of each chain after warm-up.
@@ -128,7 +129,7 @@ new_fit <- function(given, sampler) {
   )
 }
 
-prior_names <- function(model, priors) model$parameters$name[match_names(names(priors), model$parameters$name)]
+prior_names <- function(model, priors) model_spelling(model, as.character(names(priors)))
 
 fit_call <- function(task, fit, ...) {
   call_library(
@@ -162,7 +163,8 @@ run_chains <- function(fit, iterations, threads) {
   })
   on.exit()
   for (text in fit$warnings) {
-    warn(text, class = "epismc_convergence")
+    is_poor_run <- text %in% unlist(lapply(enumerations$warning, poor_run_text))
+    warn(text, class = c(if (is_poor_run) "epismc_poor_filter", "epismc_convergence"))
   }
   fit
 }
@@ -229,7 +231,11 @@ with_results <- function(fit) {
     columns <- mget(c("mean", "sd", "mean_error", "lower", "median", "upper", "rhat", "ess_bulk", "ess_tail"), found)
     fit$summary <- data.frame(parameter = names(fit$theta), columns)[!fit$is_fixed, ]
     rownames(fit$summary) <- NULL
-    fit$warnings <- sentences(found$warnings)
+    # The check runs the user's functions again. The draws must outlast a failure of those.
+    fit$warnings <- tryCatch(
+      sentences(fit_call("chain_warnings", fit)$warnings),
+      error = function(error) paste("The chains could not be checked:", conditionMessage(error))
+    )
   }
   fit
 }

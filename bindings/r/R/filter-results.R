@@ -6,9 +6,10 @@
 #' * `logLik()`: the logarithm of the likelihood estimate, over the steps done.
 #' * `as.data.frame()`: a row per step done, with its `time`, `count`, the `increment` it added to the log-likelihood,
 #'   and the particles' effective number, `ess`.
-#' * `summary()`: how far to trust the run. A list of the `log_likelihood`; an estimate of its `variance` from this one
-#'   run; the `twist` that guided the particles and how its `fit` went; `lowest_ess` and `lowest_ess_time`; the number
-#'   of `resamplings`; and `zero_time`, `zero_reason` and `zero_data`, which are `NA` unless the likelihood is zero.
+#' * `summary()`: how far to trust the run. A list of the `log_likelihood`; an estimate of its `variance`; the `twist`
+#'   that guided the particles and how its `fit` went; `lowest_ess` and `lowest_ess_time`; the number of `resamplings`;
+#'   `zero_time`, `zero_reason` and `zero_explanation`, which are `NA` unless the likelihood is zero; and `warning`,
+#'   which is `"noisy"`, `"contradicted"` or `"particles_ran_out"` if the variance cannot be trusted, and else `NA`.
 #' * `coef()`: the parameters that it ran at.
 #' * `weights()`, `particle_states()`: the particles' weights, and their states by particle and agent, at the last step.
 #' * `filtering_probabilities()`: a matrix by agent and state, at the last step done and given the data up to then.
@@ -75,6 +76,11 @@ estimate_text <- function(value, error) {
   paste0(format(round(value, 3), nsmall = 3), if (is.finite(value)) sprintf(" (Monte Carlo error about %.2g)", error))
 }
 
+verdict_fields <- function(diagnostics) {
+  is_zero <- !is.na(diagnostics$zero_reason)
+  if (is_zero) c(zero = explain_zero(diagnostics)) else c(warning = poor_run_text(diagnostics$warning))
+}
+
 describe_data <- function(data) {
   if (length(data$counts) == 0) {
     return("none yet")
@@ -96,7 +102,7 @@ print.epismc_filter <- function(x, ...) {
       done = if (done < length(x$data$counts)) paste(done, "of", counted(length(x$data$counts), "step")),
       method = paste0(from_code(x$settings$method, "method"), ", with ", counted(x$settings$particles, "particle")),
       `log-likelihood` = estimate_text(x$log_likelihood, sqrt(x$diagnostics$variance)),
-      zero = if (x$log_likelihood == -Inf) explain_zero(x$diagnostics)
+      verdict_fields(x$diagnostics)
     )
   )
   invisible(x)
@@ -111,7 +117,7 @@ print.epismc_filter_summary <- function(x, ...) {
       twist = gsub("_", " ", paste0(x$twist, if (x$fit != "not_fitted") paste0(" (", x$fit, ")"))),
       `lowest ESS` = sprintf("%.1f, at time %s", x$lowest_ess, time_labels(x$lowest_ess_time)),
       resamplings = format(x$resamplings),
-      zero = if (!is.na(x$zero_reason)) explain_zero(x)
+      verdict_fields(x)
     )
   )
   invisible(x)

@@ -30,8 +30,11 @@
 #' @param ess_threshold Particles are resampled when their effective number falls below this share of them.
 #' @param max_attempts The most simulations in one step of the alive filter.
 #' @param swap_sweeps The sweeps of swaps in each draw of an approximate filter.
-#' @return A filter, of class `epismc_filter`: see [its methods][filter_results]. If the likelihood is zero, a warning
-#'   says at which time and why.
+#' @param check Whether to compare the run with smaller, independent ones, which finds errors that a run cannot see in
+#'   itself. It never changes the estimate. Turn it off to save time in a loop over similar parameters.
+#' @return A filter, of class `epismc_filter`: see [its methods][filter_results]. If the estimate may be further from
+#'   the truth than its stated error, there is a warning of class `epismc_poor_filter`. If the likelihood is zero, one
+#'   of class `epismc_zero_likelihood` says at which time and why.
 #' @seealso [filter_start()] to go step by step, [smooth_states()], [predict()][predict.epismc_fit]
 #' @examples
 #' agents <- data.frame(w = qnorm(ppoints(100)))
@@ -58,7 +61,8 @@ particle_filter <- function(
   resampling = "systematic",
   ess_threshold = 0.8,
   max_attempts = 1e7,
-  swap_sweeps = 5
+  swap_sweeps = 5,
+  check = TRUE
 ) {
   data <- new_observations(model, counts, tests)
   tuning <- list(
@@ -68,7 +72,8 @@ particle_filter <- function(
     max_attempts = max_attempts,
     swap_sweeps = swap_sweeps
   )
-  advance_filter(new_filter(model, data, theta, method, particles, seed, threads, keep_history, tuning), longest_series)
+  filter <- new_filter(model, data, theta, method, particles, seed, threads, keep_history, tuning)
+  advance_filter(filter, longest_series, check_flag(check))
 }
 
 new_filter <- function(model, data, theta, method, particles, seed, threads, keep_history, tuning) {
@@ -111,8 +116,9 @@ filter_call <- function(task, filter, ...) {
   call_library(task, problem, settings = filter$settings, saved = filter$saved, ...)
 }
 
-advance_filter <- function(filter, steps) {
-  found <- filter_call("filter", filter, steps = steps)
+advance_filter <- function(filter, steps, check = TRUE) {
+  found <- filter_call("filter", filter, steps = steps, check = check)
+  earlier_warning <- filter$diagnostics$warning
   was_zero <- identical(filter$log_likelihood, -Inf)
   kept <- c("saved", "log_likelihood", "increments", "ess")
   filter[kept] <- mget(kept, found)
@@ -127,36 +133,23 @@ advance_filter <- function(filter, steps) {
     resamplings = found$resamplings,
     zero_time = to_times(clock, if (is_zero) found$zero_time else NA),
     zero_reason = if (is_zero) from_code(found$zero_reason, "zero") else NA_character_,
-    zero_data = if (is_zero) suspect_data(filter$data, found$zero_time, filter$model$ids) else NA_character_
+    warning = from_code(found$warning, "warning"),
+    zero_explanation = clause_in_users_terms(found$zero_explanation, filter$model, filter$data)
   )
   if (is_zero && !was_zero) {
-    warn_zero(filter$diagnostics$zero_time, filter$diagnostics$zero_reason, filter$diagnostics$zero_data)
+    warn_zero(filter$diagnostics$zero_explanation)
+  } else if (!is_zero && !identical(filter$diagnostics$warning, earlier_warning)) {
+    warn_of_poor_run(filter$diagnostics$warning)
   }
   filter
-}
-
-zero_explanation <- function(time, reason, suspects) {
-  why <- switch(
-    reason,
-    impossible = "the data are impossible under the model at these parameters",
-    particles_ran_out = "no particle could explain the data; more particles or another method may"
-  )
-  paste0("at time ", time_labels(time), ": ", why, if (isTRUE(nzchar(suspects))) paste0(" (see ", suspects, ")"))
-}
-
-explain_zero <- function(diagnostics) {
-  zero_explanation(diagnostics$zero_time, diagnostics$zero_reason, diagnostics$zero_data)
-}
-
-warn_zero <- function(time, reason, suspects = NULL) {
-  warn("the likelihood is zero ", zero_explanation(time, reason, suspects), class = "epismc_zero_likelihood")
 }
 
 #' Run a filter step by step, or as reports arrive
 #'
 #' `filter_start()` makes a filter that has done nothing yet. `filter_step()` takes it through the data it was given,
 #' and `filter_observe()` gives it later data and takes it through those. Each returns a new filter and leaves the old
-#' one as it was. The result is the same as that of one run over all the data.
+#' one as it was. The result is the same as that of one run over all the data. The last step is checked as in
+#' [particle_filter()]. `filter_observe()` warns only of what the run can see in itself, so that each report stays quick.
 #'
 #' @inheritParams particle_filter
 #' @param counts The reported counts, as for [particle_filter()]. `filter_start()` needs none. In `filter_observe()`
@@ -207,7 +200,7 @@ filter_observe <- function(filter, counts = NULL, tests = NULL) {
   if (length(lacking) > 0) {
     abort("counts need ", listed(lacking), ", but this filter was started without it in `theta`")
   }
-  advance_filter(filter, longest_series)
+  advance_filter(filter, longest_series, check = FALSE)
 }
 
 #' Choose the number of particles

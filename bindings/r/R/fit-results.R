@@ -159,8 +159,9 @@ print.epismc_fit <- function(x, ...) {
 
 #' Each agent's reproduction number
 #'
-#' An agent's infection rate over its recovery rate, times its total contact at `time`. That total is 1 if there is
-#' one layer whose pressure is a share.
+#' The infections that an agent would cause among susceptible others, with the contacts at `time`: the force that it
+#' puts on all whom it can infect, over its recovery rate. If everyone always meets everyone, it is the agent's own
+#' infection rate over its recovery rate.
 #'
 #' @param x A fit from [pmmh()] or [gibbs()], a result of [particle_filter()] or [maximum_likelihood()], or a model.
 #' @param theta The parameter values, if `x` is a model.

@@ -16,7 +16,8 @@
 #'   sample. The series are `reported`, a fresh report; `total`, the true count that a report is about; `new_cases` in
 #'   each step; and the number of agents in each state. Under incidence the first two exist only at report times.
 #'   Without a reporting rate, as after a fit to tests alone, there is no `reported`, nor under incidence a `total`.
-#'   `summary()` gives the reports, or where there are none to give, a true count and its `series`.
+#'   `summary()` gives the reports, or where there are none to give, a true count and its `series`. `$ess` and
+#'   `$warning` are as for [smooth_states()].
 #' @examples
 #' model <- agent_model("sir", 200, initial = 0.02, infection = 0.5, recovery = 0.15)
 #' counts <- data.frame(time = as.Date("2024-03-01") + 0:9, count = c(3, 4, 7, 8, 13, 15, 22, 27, 33, 41))
@@ -90,7 +91,9 @@ predict.epismc_fit <- function(
       data = data,
       observe = model$observe,
       unset = source$unset,
-      title = model_title(model)
+      title = model_title(model),
+      ess = found$ess,
+      warning = judge_samples(found, samples)
     )
   )
 }
@@ -117,7 +120,7 @@ steps_in <- function(span, clock, lowest, name) {
 }
 
 horizon_steps <- function(horizon, data) {
-  if (!is.character(horizon) && !inherits(horizon, c("Date", "POSIXt"))) {
+  if (!inherits(horizon, c("Date", "POSIXt")) && !(is_text(horizon) && inherits(data$clock$start, "Date"))) {
     return(steps_in(horizon, data$clock, 0, "horizon"))
   }
   place <- function(index) "`horizon`"
@@ -187,6 +190,7 @@ print.epismc_forecast <- function(x, ...) {
       data = describe_data(x$data),
       samples = format(ncol(x$paths$new_cases)),
       series = toString(names(x$paths)),
+      warning = poor_run_text(x$warning),
       reports = if (!is.null(x$unset)) {
         paste("none, as the data had no counts: to forecast them,", unset_advice(x$unset))
       } else if (series != "reported") {

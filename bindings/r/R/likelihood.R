@@ -32,7 +32,8 @@ static_settings <- function(method, samples, tuning) {
 #' @param grid A named list of values for some parameters, of which every combination is tried; or a data frame with a
 #'   column per parameter and a row per point.
 #' @return A data frame with a row per point: the parameters that vary, and `log_likelihood`. It can be plotted if one
-#'   or two vary.
+#'   or two vary. Each point is checked as in [particle_filter()], and a warning counts those that cannot be trusted.
+#'   The attribute `diagnostics` has each row's `variance` and `warning`, as in [summary()][filter_results] of a filter.
 #' @examples
 #' model <- agent_model("sis", 50, initial = 0.1, recovery = 0.3)
 #' counts <- c(4, 6, 7, 9, 14, 13, 17, 18)
@@ -69,24 +70,30 @@ likelihood_grid <- function(
     seed = resolve_seed(seed)
   )
   job <- function(columns) c(batch, list(points = as.vector(points[, columns]), first_point = columns[1] - 1))
-  varied$log_likelihood <- if (uses_workers()) {
-    found <- on_workers(lapply(worker_shares(ncol(points)), job), run_batch, user_functions(model))
-    unlist(lapply(found, `[[`, "values"))
+  parts <- if (uses_workers()) {
+    on_workers(lapply(worker_shares(ncol(points)), job), run_batch, user_functions(model))
   } else {
-    run_batch(job(seq_len(ncol(points))))$values
+    list(run_batch(job(seq_len(ncol(points)))))
   }
+  gathered <- function(name) unlist(lapply(parts, `[[`, name))
+  varied$log_likelihood <- gathered("values")
+  diagnostics <- data.frame(variance = gathered("variances"), warning = from_code(gathered("warnings"), "warning"))
   if (all(varied$log_likelihood == -Inf)) {
-    warn_of_empty_grid(batch)
+    warn_zero(impossibility(model, first, data), " at every point of the grid,")
+  } else {
+    warn_of_poor_points(varied, diagnostics$warning)
   }
-  structure(varied, class = c("epismc_grid", "data.frame"))
+  structure(varied, class = c("epismc_grid", "data.frame"), diagnostics = diagnostics)
 }
 
-# A grid has no diagnostics, so a filter at its first point says why.
-warn_of_empty_grid <- function(batch) {
-  filter <- new_filter(batch$model, batch$data, batch$theta, "auto", 128, batch$seed, 1, FALSE, list())
-  found <- suppressWarnings(advance_filter(filter, longest_series), classes = "epismc_warning")
-  why <- if (found$log_likelihood == -Inf) explain_zero(found$diagnostics) else "only for want of particles"
-  warn("the likelihood is zero at every point of the grid, and at the first ", why, class = "epismc_zero_likelihood")
+warn_of_poor_points <- function(grid, kinds) {
+  poor <- which(!is.na(kinds))
+  if (length(poor) > 0) {
+    row <- poor[which.max(grid$log_likelihood[poor])]
+    gap <- signif(max(grid$log_likelihood) - grid$log_likelihood[row], 3)
+    text <- "%d of the grid's %d points cannot be trusted. The highest of them is row %d, %s below the top. "
+    warn_of_poor_run(kinds[row], sprintf(text, length(poor), nrow(grid), row, gap))
+  }
 }
 
 run_batch <- function(job, ...) {
@@ -143,7 +150,8 @@ grid_values <- function(values, domain, label, is_table) {
 #' @param rounds The most rounds of the climb.
 #' @return An object of class `epismc_maximum`, with methods for [coef()], [vcov()], [logLik()], [summary()],
 #'   [as.data.frame()], [plot()], [predict()][predict.epismc_fit] and [smooth_states()]. A standard error is infinite
-#'   where the data do not determine the parameter. It warns if the climb did not converge.
+#'   where the data do not determine the parameter. It warns if the climb did not converge, or if the filter is too poor
+#'   at the maximum; `$warning` then names the fault, as in [summary()][filter_results] of a filter.
 #' @examples
 #' model <- agent_model("sir", 100, initial = 0.05)
 #' counts <- simulate(model, theta = list(infection = 0, recovery = -2, reporting = 0.8), times = 0:30, seed = 1)
@@ -178,7 +186,9 @@ maximum_likelihood <- function(
     seed = seed,
     threads = check_whole(threads)
   )
-  if (!found$converged) {
+  poor_run <- from_code(found$warning, "warning")
+  warn_of_poor_run(poor_run, "the maximum cannot be trusted. ")
+  if (!found$converged && is.na(poor_run)) {
     warn(
       "the search did not converge: try more `rounds`, another `start`, or fewer free parameters",
       class = "epismc_convergence"
@@ -201,7 +211,8 @@ maximum_likelihood <- function(
       log_likelihood = found$log_likelihood,
       log_likelihood_error = found$log_likelihood_error,
       converged = found$converged == 1,
-      evaluations = found$evaluations
+      evaluations = found$evaluations,
+      warning = poor_run
     )
   )
 }
@@ -260,7 +271,8 @@ print.epismc_maximum <- function(x, ...) {
       data = describe_data(x$data),
       `log-likelihood` = estimate_text(x$log_likelihood, x$log_likelihood_error),
       search = paste(if (x$converged) "converged" else "did not converge", "in", counted(x$evaluations, "evaluation")),
-      fixed = describe_fixed(x)
+      fixed = describe_fixed(x),
+      warning = poor_run_text(x$warning)
     )
   )
   cat("\n")

@@ -20,6 +20,7 @@ enumerations <- list(
   twist = c("none", "next_report", "mean_field", "translated_poisson", "clustered", "agent_level"),
   fit = c("not_fitted", "converged", "damped", "fell_back"),
   zero = c("none", "impossible", "particles_ran_out"),
+  warning = c(NA, "noisy", "contradicted", "particles_ran_out", "few_samples"),
   likelihood = c("filter", "exact", "static"),
   estimator = c("exact", "translated_poisson", "monte_carlo", "alive"),
   sampler = c("exact", "swaps", "approximate"),

@@ -91,15 +91,3 @@ test_labels <- function(tests, index, ids) {
     ifelse(is.na(rows), "", sprintf(" in row %d of `tests`", rows))
   )
 }
-
-# The data at one step. A test that can err rules nothing out, so it is left out.
-suspect_data <- function(data, step, ids) {
-  tests <- data$tests
-  sure <- which(tests$time == step & (tests$sensitivity %in% 0:1 | tests$specificity %in% 0:1))
-  count <- data$counts[step + 1]
-  toString(c(
-    if (!is.na(count)) paste("the count", count),
-    if (length(sure) > 0) test_labels(tests, utils::head(sure, 5), ids),
-    if (length(sure) > 5) counted(length(sure) - 5, "more test")
-  ))
-}

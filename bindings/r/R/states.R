@@ -17,7 +17,8 @@
 #'   * `probabilities`: an array by time, agent and state. `as.data.frame()` gives it with a row per time and agent.
 #'   * `trajectories`: a character array of states, by time, agent and draw.
 #'   * `times` and `ids`.
-#'   * `ess`, from `smooth_states()`: the effective number of samples.
+#'   * `ess` and `warning`, from `smooth_states()`: the effective number of samples, and `NA` unless there was a warning
+#'     that the filters behind them are too poor.
 #'   * `log_likelihood`, from `forward_backward()`.
 #'
 #'   `summary()` gives the expected number of agents in each state at each time.
@@ -49,17 +50,7 @@ smooth_states <- function(
     threads = check_whole(threads),
     seed = resolve_seed(seed)
   )
-  if (found$ess < samples / 20) {
-    warn(
-      "the ",
-      samples,
-      " samples are worth only about ",
-      round(found$ess, 1),
-      ": use more particles",
-      class = "epismc_low_ess"
-    )
-  }
-  new_states(found, source$model, source$data, ess = found$ess)
+  new_states(found, source$model, source$data, ess = found$ess, warning = judge_samples(found, samples))
 }
 
 new_states <- function(found, model, data, ...) {
@@ -100,23 +91,11 @@ exact_log_likelihood <- function(model, counts = NULL, theta = NULL, tests = NUL
 exact_value <- function(task, model, counts, theta, tests = NULL) {
   data <- new_observations(model, counts, tests)
   theta <- needed_parameters(model, theta, data)$theta
-  up_to <- function(steps) call_library(task, new_problem(model, theta, first_steps(data, steps)))$value
-  value <- up_to(length(data$counts))
+  value <- call_library(task, new_problem(model, theta, data))$value
   if (value == -Inf) {
-    step <- first_true(function(steps) up_to(steps) == -Inf, length(data$counts)) - 1
-    warn_zero(to_times(data$clock, step), "impossible", suspect_data(data, step, model$ids))
+    warn_zero(impossibility(model, theta, data))
   }
   value
-}
-
-# The least number from 1 to `highest` at which `holds` is true, given that it then stays true.
-first_true <- function(holds, highest) {
-  lowest <- 1
-  while (lowest < highest) {
-    middle <- (lowest + highest) %/% 2
-    if (holds(middle)) highest <- middle else lowest <- middle + 1
-  }
-  lowest
 }
 
 #' @export
@@ -155,7 +134,8 @@ print.epismc_states <- function(x, ...) {
       ),
       `$trajectories` = counted(dim(x$trajectories)[3], "draw"),
       `$ess` = if (!is.null(x[["ess"]])) sprintf("%.0f", x$ess),
-      `$log_likelihood` = if (!is.null(x$log_likelihood)) format(x$log_likelihood)
+      `$log_likelihood` = if (!is.null(x$log_likelihood)) format(x$log_likelihood),
+      warning = poor_run_text(x$warning)
     )
   )
   invisible(x)

@@ -65,7 +65,8 @@ static_log_likelihood <- function(
   seed <- if (method %in% c("monte_carlo", "alive")) resolve_seed(seed) else 0
   value <- static_call("static_log_likelihood", model, count, theta, likelihood = likelihood, seed = seed)$value
   if (value == -Inf) {
-    warn_zero(to_times(model$clock, 0), if (method == "monte_carlo") "particles_ran_out" else "impossible")
+    data <- new_observations(model, count, NULL)
+    warn_zero(impossibility(model, needed_parameters(model, theta, data)$theta, data))
   }
   value
 }

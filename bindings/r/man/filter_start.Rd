@@ -57,7 +57,8 @@ A filter: see \link[=filter_results]{its methods}.
 \description{
 \code{filter_start()} makes a filter that has done nothing yet. \code{filter_step()} takes it through the data it was given,
 and \code{filter_observe()} gives it later data and takes it through those. Each returns a new filter and leaves the old
-one as it was. The result is the same as that of one run over all the data.
+one as it was. The result is the same as that of one run over all the data. The last step is checked as in
+\code{\link[=particle_filter]{particle_filter()}}. \code{filter_observe()} warns only of what the run can see in itself, so that each report stays quick.
 }
 \examples{
 model <- agent_model("sis", 50, initial = 0.1, infection = 0.6, recovery = 0.3)

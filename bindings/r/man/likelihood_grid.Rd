@@ -56,7 +56,8 @@ whose result is \code{NA} is no test.}
 }
 \value{
 A data frame with a row per point: the parameters that vary, and \code{log_likelihood}. It can be plotted if one
-or two vary.
+or two vary. Each point is checked as in \code{\link[=particle_filter]{particle_filter()}}, and a warning counts those that cannot be trusted.
+The attribute \code{diagnostics} has each row's \code{variance} and \code{warning}, as in \link[=filter_results]{summary()} of a filter.
 }
 \description{
 Runs on the workers of the current \code{future::plan()}, if there is one, with the same result.

@@ -60,7 +60,8 @@ whose result is \code{NA} is no test.}
 \value{
 An object of class \code{epismc_maximum}, with methods for \code{\link[=coef]{coef()}}, \code{\link[=vcov]{vcov()}}, \code{\link[=logLik]{logLik()}}, \code{\link[=summary]{summary()}},
 \code{\link[=as.data.frame]{as.data.frame()}}, \code{\link[=plot]{plot()}}, \link[=predict.epismc_fit]{predict()} and \code{\link[=smooth_states]{smooth_states()}}. A standard error is infinite
-where the data do not determine the parameter. It warns if the climb did not converge.
+where the data do not determine the parameter. It warns if the climb did not converge, or if the filter is too poor
+at the maximum; \verb{$warning} then names the fault, as in \link[=filter_results]{summary()} of a filter.
 }
 \description{
 Find the maximum of the likelihood

@@ -18,7 +18,8 @@ particle_filter(
   resampling = "systematic",
   ess_threshold = 0.8,
   max_attempts = 1e+07,
-  swap_sweeps = 5
+  swap_sweeps = 5,
+  check = TRUE
 )
 }
 \arguments{
@@ -64,10 +65,14 @@ whose result is \code{NA} is no test.}
 \item{max_attempts}{The most simulations in one step of the alive filter.}
 
 \item{swap_sweeps}{The sweeps of swaps in each draw of an approximate filter.}
+
+\item{check}{Whether to compare the run with smaller, independent ones, which finds errors that a run cannot see in
+itself. It never changes the estimate. Turn it off to save time in a loop over similar parameters.}
 }
 \value{
-A filter, of class \code{epismc_filter}: see \link[=filter_results]{its methods}. If the likelihood is zero, a warning
-says at which time and why.
+A filter, of class \code{epismc_filter}: see \link[=filter_results]{its methods}. If the estimate may be further from
+the truth than its stated error, there is a warning of class \code{epismc_poor_filter}. If the likelihood is zero, one
+of class \code{epismc_zero_likelihood} says at which time and why.
 }
 \description{
 Gives an unbiased estimate of the likelihood of the data at \code{theta}. The default method looks ahead to all later

@@ -106,7 +106,8 @@ agents' states. It needs no filter, but mixes far more slowly on long series.
 }
 \details{
 Chains run on \code{threads} threads, or on the workers of the current \code{future::plan()} if there is one. Their draws are
-the same either way. Stuck chains, a high R-hat and a low effective sample size each give a warning.
+the same either way. There is a warning for stuck chains, an R-hat above 1.01, an effective sample size below 100
+per chain, a filter that is too poor at the draws, and a default prior that does not suit its covariate's scale.
 }
 \examples{
 model <- agent_model("sir", 60, initial = 0.05)

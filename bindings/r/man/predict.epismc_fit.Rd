@@ -90,7 +90,8 @@ a row per series and time, with \code{future}, \code{mean} and the quantiles. \v
 sample. The series are \code{reported}, a fresh report; \code{total}, the true count that a report is about; \code{new_cases} in
 each step; and the number of agents in each state. Under incidence the first two exist only at report times.
 Without a reporting rate, as after a fit to tests alone, there is no \code{reported}, nor under incidence a \code{total}.
-\code{summary()} gives the reports, or where there are none to give, a true count and its \code{series}.
+\code{summary()} gives the reports, or where there are none to give, a true count and its \code{series}. \verb{$ess} and
+\verb{$warning} are as for \code{\link[=smooth_states]{smooth_states()}}.
 }
 \description{
 Samples the epidemic given the data, and then runs each sample forward. For a fit, this is over the posterior of the

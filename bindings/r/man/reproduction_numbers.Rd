@@ -20,8 +20,9 @@ A data frame with a row per agent, which can be plotted: \code{id} and \code{est
 posterior median, and \code{lower} and \code{upper} bound the interval.
 }
 \description{
-An agent's infection rate over its recovery rate, times its total contact at \code{time}. That total is 1 if there is
-one layer whose pressure is a share.
+The infections that an agent would cause among susceptible others, with the contacts at \code{time}: the force that it
+puts on all whom it can infect, over its recovery rate. If everyone always meets everyone, it is the agent's own
+infection rate over its recovery rate.
 }
 \examples{
 model <- agent_model("sis", data.frame(w = qnorm(ppoints(20))), infection = ~w)

@@ -54,7 +54,8 @@ exact_log_likelihood(model, counts = NULL, theta = NULL, tests = NULL)
 \item \code{probabilities}: an array by time, agent and state. \code{as.data.frame()} gives it with a row per time and agent.
 \item \code{trajectories}: a character array of states, by time, agent and draw.
 \item \code{times} and \code{ids}.
-\item \code{ess}, from \code{smooth_states()}: the effective number of samples.
+\item \code{ess} and \code{warning}, from \code{smooth_states()}: the effective number of samples, and \code{NA} unless there was a warning
+that the filters behind them are too poor.
 \item \code{log_likelihood}, from \code{forward_backward()}.
 }
 

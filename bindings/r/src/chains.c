@@ -132,10 +132,13 @@ void task_describe_chains(scope *call) {
     TRY(call, epismc_chains_log_likelihoods, chains, give_reals(call, "log_likelihoods", draws), draws);
     if (draws > 0) {
         give_summaries(call, chains, info.parameters);
-        epismc_bytes **text = own_bytes(call);
-        TRY(call, epismc_chains_warnings, chains, WATCHED(call), text);
-        give_bytes(call, "warnings", *text);
     }
+}
+
+void task_chain_warnings(scope *call) {
+    epismc_bytes **text = own_bytes(call);
+    TRY(call, epismc_chains_warnings, chains_of(call), WATCHED(call), text);
+    give_bytes(call, "warnings", *text);
 }
 
 void task_chain_quantiles(scope *call) {

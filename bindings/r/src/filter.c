@@ -52,7 +52,15 @@ static void observe_rest(scope *call, epismc_filter *filter) {
 
 static void give_diagnostics(scope *call, const epismc_filter *filter) {
     epismc_diagnostics found;
-    TRY(call, epismc_filter_diagnostics, filter, &found, sizeof found);
+    if (code_of(call->arguments, "check")) {
+        TRY(call, epismc_filter_check, filter, WATCHED(call), &found, sizeof found);
+    } else {
+        TRY(call, epismc_filter_diagnostics, filter, &found, sizeof found);
+    }
+    epismc_bytes **text = own_bytes(call);
+    TRY(call, epismc_filter_explain_zero, filter, WATCHED(call), text);
+    give_bytes(call, "zero_explanation", *text);
+    give_real(call, "warning", found.warning);
     give_real(call, "twist", found.twist);
     give_real(call, "fit", found.fit);
     give_real(call, "variance", found.variance);

@@ -11,6 +11,9 @@ void task_log_likelihoods(scope *call) {
     options.seed = size_of(given, "seed");
     options.threads = size_of(given, "threads");
     size_t count = length_of(given, "points") / describe_model(call, model).parameters;
+    options.variances = give_reals(call, "variances", count);
+    options.warnings = INTEGER(give(call, "warnings", INTSXP, count));
+    options.variances_length = options.warnings_length = count;
     TRY(call, epismc_model_log_likelihoods, model, observations_of(call, given),
         likelihood_of(call, field(given, "likelihood")), REALS(given, "points"), &options, WATCHED(call),
         give_reals(call, "values", count), count);
@@ -37,6 +40,7 @@ void task_maximum_likelihood(scope *call) {
     give_real(call, "log_likelihood_error", maximum.log_likelihood_error);
     give_real(call, "converged", maximum.converged);
     give_real(call, "evaluations", (double)maximum.evaluations);
+    give_real(call, "warning", maximum.warning);
 }
 
 void task_smooth(scope *call) {
@@ -49,6 +53,7 @@ void task_smooth(scope *call) {
     options.trajectories = size_of(given, "trajectories");
     options.seed = size_of(given, "seed");
     options.threads = size_of(given, "threads");
+    options.warning = INTEGER(give(call, "warning", INTSXP, 1));
     size_t sites = cells(length_of(given, "reports"), info.agents);
     size_t laws = cells(sites, info.states);
     size_t states = cells(sites, options.trajectories);
@@ -89,6 +94,8 @@ void task_forecast(scope *call) {
     const epismc_forecast *forecast = forecast_of(call);
     epismc_forecast_info info;
     TRY(call, epismc_forecast_describe, forecast, &info, sizeof info);
+    give_real(call, "ess", info.ess);
+    give_real(call, "warning", info.warning);
     const int *series = integers_of(given, "series");
     size_t count = length_of(given, "series");
     size_t path_cells = cells(info.samples, info.times);

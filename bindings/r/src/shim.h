@@ -115,8 +115,8 @@ epismc_chains *chains_of(scope *call);
     X(chain_trajectories) X(log_likelihoods) X(maximum_likelihood) X(smooth) X(forecast)                       \
     X(reproduction_numbers) X(uniform) X(poisson_binomial_pmf) X(poisson_binomial_sample)                      \
     X(conditional_bernoulli_log_pmf) X(conditional_bernoulli_sample) X(sum_of_binomials_pmf)                   \
-    X(sum_of_binomials_sample) X(translated_poisson_pmf) X(translated_poisson_sample)                       \
-    X(label_warnings) X(data_warnings)
+    X(sum_of_binomials_sample) X(translated_poisson_pmf) X(translated_poisson_sample)                          \
+    X(label_warnings) X(data_warnings) X(impossibility) X(warning_message) X(chain_warnings)
 #define DECLARE_TASK(name) void task_##name(scope *call);
 TASKS(DECLARE_TASK)
 
