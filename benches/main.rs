@@ -8,8 +8,15 @@ mod distributions;
 mod filters;
 #[path = "../tests/auto/random_models.rs"]
 mod random_models;
+#[path = "../tests/auto/small_models.rs"]
+mod small_models;
+#[path = "../tests/support/mod.rs"]
+mod support;
+#[path = "../tests/auto/tally.rs"]
+mod tally;
 
 mod cases;
+mod honesty;
 mod kernel;
 mod measure;
 mod reference;
@@ -34,6 +41,7 @@ const SECTIONS: &[Section] = &[
     ("variance", "The default against the auxiliary filter, 500 agents", twist::variance),
     ("robustness", "The default against the auxiliary filter, 200 awkward random models", robustness::first),
     ("further", "The same on 500 further models", robustness::further),
+    ("honesty", "Stated errors against exact answers, and what their check costs", honesty::run),
     ("tables", "The table BIFs", tables::run),
     ("scaling", "Ten times the agents, steps or particles", scaling::tenfold),
     ("threads", "Two threads against one", scaling::threads),
