@@ -60,6 +60,30 @@
 // The most states of an agent in a custom model.
 #define EPISMC_MAX_STATES 16
 
+// The most states of a drawn model.
+#define EPISMC_MAX_NAMED_STATES 60
+
+// The most transitions of a drawn model.
+#define EPISMC_MAX_TRANSITIONS 1000
+
+// The most other states that one state leads to, and that agents can start in.
+#define EPISMC_MAX_EXITS 15
+
+// The most stages of one state, and steps of a dwell law.
+#define EPISMC_MAX_STAGES 4096
+
+// The most stages of all states together. A gamma, log-normal or Weibull law counts as EPISMC_MAX_STAGES.
+#define EPISMC_MAX_ALL_STAGES 65000
+
+// The most streams of data in a model.
+#define EPISMC_MAX_STREAMS 1000
+
+// The most strata of all count streams together.
+#define EPISMC_MAX_STRATA 100000
+
+// The most distinct places of a spatial kernel, and groups of a mixing matrix.
+#define EPISMC_MAX_PLACES 8192
+
 // The largest reported count.
 #define EPISMC_MAX_COUNT 1000000000
 
@@ -132,8 +156,20 @@
 // Pressure is the number, or total weight, of infectious contacts.
 #define EPISMC_PRESSURE_COUNT 1
 
-// The label of an agent that is in no group.
+// At distance d, a spatial kernel with the parameter k is d^-k. No two agents may be at one place.
+#define EPISMC_KERNEL_POWER 0
+
+// exp(-d / k).
+#define EPISMC_KERNEL_EXPONENTIAL 1
+
+// 1 / (1 + (d / k)^2).
+#define EPISMC_KERNEL_CAUCHY 2
+
+// The label of an agent that is in no group or stratum.
 #define EPISMC_NO_GROUP (-1)
+
+// In place of an agent: all of them.
+#define EPISMC_EVERYONE (-1)
 
 // A report counts the agents that are infectious at its time.
 #define EPISMC_COUNTED_PREVALENCE 0
@@ -153,7 +189,7 @@
 // The state of an agent that can be infected.
 #define EPISMC_SUSCEPTIBLE 0
 
-// The state that infects others, and that reports and tests look for, in every model.
+// The state that infects others, and that reports and tests look for, in an epismc_epidemic or a custom model.
 #define EPISMC_INFECTIOUS 1
 
 // The last state of SIR and SEIR.
@@ -186,8 +222,35 @@
 // A parameter from 0 to 1.
 #define EPISMC_DOMAIN_PROBABILITY 2
 
-// Stands for the compartments of a custom model.
+// Stands for the compartments of a model that has not the shape of a preset.
 #define EPISMC_NO_COMPARTMENTS (-1)
+
+// The rate is a hazard, through `stages` hidden stages.
+#define EPISMC_STAY_STAGES 0
+
+// The stay lasts 1, 2, ... steps with the probabilities `dwell`. There is no rate.
+#define EPISMC_STAY_STEPS 1
+
+// The stay has a gamma law with the mean 1 / rate, rounded up to whole steps. The rate cannot change in time.
+#define EPISMC_STAY_GAMMA 2
+
+// The same with a log-normal law, whose `shape` is the standard deviation of the logarithm.
+#define EPISMC_STAY_LOGNORMAL 3
+
+// The same with a Weibull law.
+#define EPISMC_STAY_WEIBULL 4
+
+// Reports of the number of agents with the event, in each stratum. Entries add up since the stratum's last report.
+#define EPISMC_STREAM_COUNT 0
+
+// Tests of whether one agent is in the states.
+#define EPISMC_STREAM_TEST 1
+
+// A line list of entries. Each is recorded with some probability, so the lack of a record is evidence too.
+#define EPISMC_STREAM_RECORD 2
+
+// In place of a time: as far as the data go.
+#define EPISMC_END_OF_DATA (-1)
 
 // In place of a count: this is no report time. New cases carry over to the next report.
 #define EPISMC_REPORT_NONE (-1)
@@ -363,7 +426,7 @@
 // Start at the model's values.
 #define EPISMC_START_MODEL 1
 
-// A fresh report; between report times, what one would say.
+// A fresh report of the first series of counts; between report times, what one would say.
 #define EPISMC_SERIES_REPORTED (-1)
 
 // The true count that a report is about.
@@ -372,10 +435,17 @@
 // The agents that became infectious in each step.
 #define EPISMC_SERIES_NEW_CASES (-3)
 
+// For the model's series of counts number k, this less 2k is a fresh report, and one less again its true count.
+#define EPISMC_SERIES_COUNTS (-16)
+
 // A backward information filter: an approximate likelihood of all later reports, which guides the particles.
 // It serves only the observations it was built for, but also other parameters, and a custom model with as many
 // agents. Immutable.
 typedef struct epismc_bif epismc_bif;
+
+// The description of a model, in the making. Its parts may be added in any order, and are checked by
+// epismc_builder_model.
+typedef struct epismc_builder epismc_builder;
 
 // A saved state, or text, whose length the caller cannot know beforehand.
 typedef struct epismc_bytes epismc_bytes;
@@ -404,7 +474,7 @@ typedef struct epismc_layer epismc_layer;
 // A population, its dynamics and its reporting, at one value of the parameters. Immutable.
 typedef struct epismc_model epismc_model;
 
-// Reports at times 0, 1, ..., and tests of single agents. Immutable.
+// The data at times 0, 1, ...: one series of counts with tests of single agents, or the rows of any streams. Immutable.
 typedef struct epismc_observations epismc_observations;
 
 // A probability or rate for each agent. The model that is given it checks its values. Immutable.
@@ -415,6 +485,17 @@ typedef struct epismc_rng epismc_rng;
 
 // EPISMC_OK, or one of EPISMC_ERROR_*.
 typedef int32_t epismc_status;
+
+// A value of a covariate, which holds until the same agent's next.
+typedef struct epismc_change {
+    // The covariate's place among the names.
+    size_t column;
+    // The step from this time is the first to use it.
+    size_t time;
+    // The agent, or for a reporting rate the stratum; or EPISMC_EVERYONE.
+    int64_t agent;
+    double value;
+} epismc_change;
 
 // The law of a report, whose mean is the rate times the true count.
 typedef struct epismc_reporting {
@@ -488,7 +569,7 @@ typedef int32_t (*epismc_dynamics_fn)(void *user_data,
 // until all those handles are freed.
 typedef void (*epismc_release_fn)(void *user_data);
 
-// A model with its own dynamics. State 1 is the infectious one.
+// A model with its own dynamics. For epismc_model_new_custom, state 1 is the infectious one.
 typedef struct epismc_custom_model {
     size_t size;
     // The number of agents.
@@ -523,9 +604,80 @@ typedef struct epismc_model_info {
     size_t parameters;
     // One of EPISMC_COMPARTMENTS_*, or EPISMC_NO_COMPARTMENTS.
     int32_t compartments;
-    // One of EPISMC_COUNTED_*.
+    // One of EPISMC_COUNTED_*, for the first series of counts.
     int32_t counted;
+    // The number of series of counts: the strata of all count streams, which are numbered stream after stream.
+    size_t count_series;
 } epismc_model_info;
+
+// One way to leave some states. With H the sum of the hazards out of its state, an agent leaves with probability
+// 1 - exp(-step_size * H), and takes each exit in proportion to its hazard. A dwell law is its state's only exit.
+typedef struct epismc_transition {
+    size_t size;
+    // The role of the rate's coefficients, as in `name[age]`.
+    const char *name;
+    // The states that it leaves. They share the rate.
+    const char *const *from;
+    size_t from_length;
+    // The state that it leads to, or two with a `split`.
+    const char *const *to;
+    size_t to_length;
+    // The hazard per unit of time. NULL is a regression on an intercept.
+    const struct epismc_rate *rate;
+    // The probability of the first of two states, with the role `<name>_split`. NULL is a regression on an intercept.
+    const struct epismc_rate *split;
+    // A flag: whether the hazard is the rate times the pressure.
+    int32_t infection;
+    // One of EPISMC_STAY_*; stages by default.
+    int32_t stay;
+    // For an infection, the states that cause it. With none, all the infectious ones do.
+    const char *const *sources;
+    size_t sources_length;
+    // 1 by default. Each stage is left with this many times the rate, and other exits compete in all.
+    size_t stages;
+    // For EPISMC_STAY_STEPS.
+    const double *dwell;
+    size_t dwell_length;
+    // For the other dwell laws: points to a known shape. With NULL it is the parameter `<name>_shape`, at 1.
+    const double *shape;
+} epismc_transition;
+
+// One source of data. Each kind reads only its own fields. A pointer to a number gives a known value; with NULL, the
+// default, it is a parameter with a name such as `name[sensitivity]`.
+typedef struct epismc_stream {
+    size_t size;
+    const char *name;
+    // One of EPISMC_STREAM_*; counts by default.
+    int32_t kind;
+    // A flag: whether the event is entering one of `states` from outside them, and not being in one.
+    int32_t entering;
+    const char *const *states;
+    size_t states_length;
+    // If there are any, only entries from these count. If there are none, the initial states count as entered.
+    const char *const *from;
+    size_t from_length;
+    // Counts: each agent's place in `stratum_names`, or EPISMC_NO_GROUP. With none, all agents are one stratum.
+    const int64_t *strata;
+    size_t strata_length;
+    const char *const *stratum_names;
+    size_t stratum_names_length;
+    // Counts: one of EPISMC_FAMILY_*; binomial by default.
+    int32_t family;
+    // Counts: the mean report per agent counted.
+    const double *reporting;
+    // Counts: takes the place of `reporting` with a number for each stratum and time of a report. A regression has the
+    // role `<name>_reporting`, and gives the logit under the binomial family, and else the logarithm.
+    const struct epismc_rate *reporting_by;
+    // Counts with the negative binomial family.
+    const double *dispersion;
+    // Tests.
+    const double *sensitivity;
+    const double *specificity;
+    // Records: the probability that an entry is recorded.
+    const double *detection;
+    // Records: their last time; EPISMC_END_OF_DATA by default.
+    int64_t until;
+} epismc_stream;
 
 // A test of whether one agent is infectious at one time.
 typedef struct epismc_agent_test {
@@ -545,7 +697,22 @@ typedef struct epismc_observations_info {
     size_t times;
     // The number of tests.
     size_t tests;
+    // The number of rows of all streams.
+    size_t rows;
 } epismc_observations_info;
+
+// One row of a stream's data.
+typedef struct epismc_row {
+    // The stream's number, and its EPISMC_STREAM_*.
+    size_t stream;
+    int32_t kind;
+    // The stratum of a count, which is 0 in a stream without strata; or the agent of a test or record.
+    size_t subject;
+    // For a record, the earliest time of the entry.
+    size_t time;
+    // A count, or EPISMC_REPORT_MISSING; a test's result as a flag; or the latest time of a record.
+    int64_t value;
+} epismc_row;
 
 // Watches a long call: `done` of `total` units are finished. It runs on the calling thread, at the start and then
 // about 20 times a second. It returns 0 to go on; anything else ends the call with EPISMC_ERROR_CANCELLED.
@@ -933,6 +1100,28 @@ epismc_status epismc_contacts_new_groups(const int64_t *labels,
                                          struct epismc_contacts **contacts,
                                          struct epismc_error **error);
 
+// A mixing matrix. `labels` holds each agent's row of the square `matrix`, [group at risk][group that infects], or
+// EPISMC_NO_GROUP. The pressure on an agent is the sum over groups of its row times the mean infectiousness there,
+// itself counted. A layer's pressure does not apply. The caller frees the result with epismc_contacts_free.
+epismc_status epismc_contacts_new_mixing(const int64_t *labels,
+                                         size_t labels_length,
+                                         const double *matrix,
+                                         size_t matrix_length,
+                                         struct epismc_contacts **contacts,
+                                         struct epismc_error **error);
+
+// A spatial kernel of one of EPISMC_KERNEL_*. `coordinates` is [agent][dimension]. The pressure on an agent is the sum
+// over the others of their infectiousness times the kernel at their distance. A layer's pressure does not apply.
+// `parameter` is the value of `kernel`, or of `kernel[layer]` if several layers have one. The caller frees the result
+// with epismc_contacts_free.
+epismc_status epismc_contacts_new_spatial(const double *coordinates,
+                                          size_t coordinates_length,
+                                          size_t dimensions,
+                                          int32_t shape,
+                                          double parameter,
+                                          struct epismc_contacts **contacts,
+                                          struct epismc_error **error);
+
 // Frees contacts.
 void epismc_contacts_free(struct epismc_contacts *contacts);
 
@@ -953,14 +1142,16 @@ epismc_status epismc_layer_new(const char *name,
 // Frees a layer.
 void epismc_layer_free(struct epismc_layer *layer);
 
-// One value per agent, with no parameters. The caller frees the result with epismc_rate_free.
+// One value per agent, with no parameters. A builder also takes one value for all.
+// The caller frees the result with epismc_rate_free.
 epismc_status epismc_rate_new_per_agent(const double *values,
                                         size_t values_length,
                                         struct epismc_rate **rate,
                                         struct epismc_error **error);
 
-// The logistic function of covariates times coefficients; the exponential function for `infection` under
-// EPISMC_TRANSMISSION_EXPONENTIAL. `covariates` is [agent][column], and an intercept is a column of ones. Each column
+// Covariates times coefficients, as the logit of a probability or the logarithm of a rate. The rates of an
+// epismc_epidemic are probabilities, except `infection` under EPISMC_TRANSMISSION_EXPONENTIAL.
+// `covariates` is [agent][column], and an intercept is a column of ones. Each column
 // has a name and a coefficient, which becomes a parameter such as `infection[name]`.
 // The caller frees the result with epismc_rate_free.
 epismc_status epismc_rate_new_regression(const double *covariates,
@@ -971,6 +1162,18 @@ epismc_status epismc_rate_new_regression(const double *covariates,
                                          size_t coefficients_length,
                                          struct epismc_rate **rate,
                                          struct epismc_error **error);
+
+// A regression whose covariates may change in time. Each column has a name and a coefficient. Its `changes`, in any
+// order, are either all for everyone or none is, and every agent needs one at time 0.
+// The caller frees the result with epismc_rate_free.
+epismc_status epismc_rate_new_varying(const struct epismc_change *changes,
+                                      size_t changes_length,
+                                      const char *const *names,
+                                      size_t names_length,
+                                      const double *coefficients,
+                                      size_t coefficients_length,
+                                      struct epismc_rate **rate,
+                                      struct epismc_error **error);
 
 // Frees a rate.
 void epismc_rate_free(struct epismc_rate *rate);
@@ -1010,10 +1213,30 @@ epismc_status epismc_model_describe(const struct epismc_model *model,
                                     size_t size,
                                     struct epismc_error **error);
 
+// Gives the name of each state. The text is as for epismc_labels_warnings.
+epismc_status epismc_model_state_names(const struct epismc_model *model,
+                                       struct epismc_bytes **text,
+                                       struct epismc_error **error);
+
+// Gives the place of the parameter called `name`.
+epismc_status epismc_model_parameter_index(const struct epismc_model *model,
+                                           const char *name,
+                                           size_t *index,
+                                           struct epismc_error **error);
+
+// Gives `stays`, [agent][state]: the mean time from entering a state to leaving it, in units of time, with the rates of
+// the step from `time` and nobody infectious. Whole steps make it longer than 1 / rate. It is infinite without an exit.
+epismc_status epismc_model_mean_stays(const struct epismc_model *model,
+                                      size_t time,
+                                      double *stays,
+                                      size_t stays_length,
+                                      struct epismc_error **error);
+
 // Gives the name of parameter `index`, which lasts until `model` is freed, and its EPISMC_DOMAIN_*.
 //
-// The order is: coefficients of `initial`, `infection`, `progression` and `recovery`, then `contact[layer]`,
-// `external`, `reporting` and `dispersion`, as far as the model has them. A custom model's own come first.
+// The order is: those of the initial states, of each transition, of infectiousness, `contact[layer]`, `kernel`, and
+// those of each stream. A rule's own come first. An epismc_epidemic has the coefficients of `initial`, `infection`,
+// `progression` and `recovery`, then `contact[layer]`, `external`, `reporting` and `dispersion`.
 epismc_status epismc_model_parameter(const struct epismc_model *model,
                                      size_t index,
                                      const char **name,
@@ -1047,6 +1270,65 @@ epismc_status epismc_model_report_log_density(const struct epismc_model *model,
 // Frees a model.
 void epismc_model_free(struct epismc_model *model);
 
+// Fills `transition` with its defaults. `name`, `from` and `to` have none, and must then be set.
+epismc_status epismc_transition_default(struct epismc_transition *transition, size_t size, struct epismc_error **error);
+
+// Fills `stream` with its defaults. `name` and `states` have none, and must then be set.
+epismc_status epismc_stream_default(struct epismc_stream *stream, size_t size, struct epismc_error **error);
+
+// Begins a model of `agents` agents whose steps last `step_size` units of time.
+// The caller frees the result with epismc_builder_free.
+epismc_status epismc_builder_new(size_t agents,
+                                 double step_size,
+                                 struct epismc_builder **builder,
+                                 struct epismc_error **error);
+
+// Adds a transition. The states are numbered in the order in which the transitions name them, `from` before `to`.
+epismc_status epismc_builder_add_transition(struct epismc_builder *builder,
+                                            const struct epismc_transition *transition,
+                                            struct epismc_error **error);
+
+// Says more about the state `name`. Either rate may be NULL.
+//
+// `initial` is its probability at time 0; state 0 takes the rest. A regression has the role `initial_<name>`, gives
+// the log-odds against state 0, and shares with it what the known numbers leave. `infectiousness` makes the state
+// transmit. A regression has the role `infectious_<name>`, and gives the logarithm. If no state has one, `I` has 1.
+epismc_status epismc_builder_add_state(struct epismc_builder *builder,
+                                       const char *name,
+                                       const struct epismc_rate *initial,
+                                       const struct epismc_rate *infectiousness,
+                                       struct epismc_error **error);
+
+// Adds a layer of contacts. With none, everyone meets everyone.
+epismc_status epismc_builder_add_layer(struct epismc_builder *builder,
+                                       const struct epismc_layer *layer,
+                                       struct epismc_error **error);
+
+// Adds a stream of data. Streams are numbered in the order in which they are added.
+epismc_status epismc_builder_add_stream(struct epismc_builder *builder,
+                                        const struct epismc_stream *stream,
+                                        struct epismc_error **error);
+
+// Takes a simulator's rule in place of transitions, initial states and layers. `states` names each of its states.
+// `moves` holds two names for each change of state that it can make after time 0, or none for all. They are needed to
+// show that an event happens only once. The builder and the models made from it need `custom->user_data`.
+epismc_status epismc_builder_set_rule(struct epismc_builder *builder,
+                                      const struct epismc_custom_model *custom,
+                                      const char *const *states,
+                                      size_t states_length,
+                                      const char *const *moves,
+                                      size_t moves_length,
+                                      struct epismc_error **error);
+
+// Checks the description and makes its model. The builder stays as it is.
+// The caller frees the result with epismc_model_free.
+epismc_status epismc_builder_model(const struct epismc_builder *builder,
+                                   struct epismc_model **model,
+                                   struct epismc_error **error);
+
+// Frees a builder.
+void epismc_builder_free(struct epismc_builder *builder);
+
 // Makes observations from one report per time point (a count, or one of EPISMC_REPORT_*) and tests in any order.
 // Both may be empty. The caller frees the result with epismc_observations_free.
 epismc_status epismc_observations_new(const int64_t *reports,
@@ -1076,6 +1358,35 @@ epismc_status epismc_observations_tests(const struct epismc_observations *observ
 
 // Frees observations.
 void epismc_observations_free(struct epismc_observations *observations);
+
+// Makes the data of a model's streams from rows in any order. A line list without rows has recorded nobody. They cover
+// `times` time points; with EPISMC_END_OF_DATA, all up to the last row and to every line list's `until`.
+// The caller frees the result with epismc_observations_free.
+epismc_status epismc_observations_new_rows(const struct epismc_model *model,
+                                           const struct epismc_row *rows,
+                                           size_t rows_length,
+                                           int64_t times,
+                                           struct epismc_observations **observations,
+                                           struct epismc_error **error);
+
+// Gives the rows by stream, then time, then stratum or agent. epismc_observations_describe has their number.
+epismc_status epismc_observations_rows(const struct epismc_observations *observations,
+                                       struct epismc_row *rows,
+                                       size_t rows_length,
+                                       struct epismc_error **error);
+
+// Simulates the time points of `design`. Gives `trajectory`, [time][agent], which may be left out by a length of 0, and
+// data like the design: each of its counts and tests with a fresh value, unknown counts too, and fresh line lists.
+// The caller frees those with epismc_observations_free.
+epismc_status epismc_model_simulate_rows(const struct epismc_model *model,
+                                         const struct epismc_observations *design,
+                                         struct epismc_rng *rng,
+                                         epismc_progress_fn progress,
+                                         void *progress_data,
+                                         uint8_t *trajectory,
+                                         size_t trajectory_length,
+                                         struct epismc_observations **observations,
+                                         struct epismc_error **error);
 
 // Gives warnings about a column of text called `name`: labels that differ only in spelling, marks of a missing value,
 // and stray words among numbers. A label may be NULL, for a value known to be missing. `kind` is one of
@@ -1331,6 +1642,14 @@ epismc_status epismc_filter_observe(struct epismc_filter *filter,
                                     epismc_progress_fn progress,
                                     void *progress_data,
                                     struct epismc_error **error);
+
+// Takes `observations` that begin with the filter's own and go on, and filters up to their end. It serves the methods
+// that do not look ahead. If it fails, the filter keeps its data as far as it has come.
+epismc_status epismc_filter_extend(struct epismc_filter *filter,
+                                   const struct epismc_observations *observations,
+                                   epismc_progress_fn progress,
+                                   void *progress_data,
+                                   struct epismc_error **error);
 
 // Makes a copy that goes on exactly as `filter` would. The caller frees it with epismc_filter_free.
 epismc_status epismc_filter_clone(const struct epismc_filter *filter,

@@ -5,13 +5,18 @@
 use xxhash_rust::xxh3::Xxh3;
 
 /// Takes in values one by one. It is XXH3-64 of their postcard encoding.
+#[derive(Default)]
 pub struct Fingerprint(Xxh3);
 
 impl Fingerprint {
     pub fn of(describe: impl FnOnce(&mut Self)) -> u64 {
-        let mut fingerprint = Self(Xxh3::new());
+        let mut fingerprint = Self::default();
         describe(&mut fingerprint);
-        fingerprint.0.digest()
+        fingerprint.value()
+    }
+
+    pub fn value(&self) -> u64 {
+        self.0.digest()
     }
 
     /// Seven bits to a byte, the lowest first.

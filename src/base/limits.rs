@@ -14,6 +14,22 @@ pub const COVARIATES: usize = 1_000;
 pub const LAYERS: usize = 1_000;
 /// States of an agent in a callback model.
 pub const STATES: usize = 16;
+/// Named states of a drawn model.
+pub const NAMED_STATES: usize = 60;
+/// Transitions of a drawn model.
+pub const TRANSITIONS: usize = 1_000;
+/// Other states that one state of a drawn model leads to, and that agents can start in.
+pub const EXITS: usize = 15;
+/// Stages of one state, and steps of a dwell law.
+pub const STAGES: usize = 4_096;
+/// Stages of all states together. A gamma, log-normal or Weibull dwell law counts as [`STAGES`].
+pub const ALL_STAGES: usize = 65_000;
+/// Streams of data in a model.
+pub const STREAMS: usize = 1_000;
+/// Strata of all count streams together.
+pub const STRATA: usize = 100_000;
+/// Distinct places of a spatial kernel, and groups of a mixing matrix.
+pub const PLACES: usize = 8_192;
 /// A reported count.
 pub const COUNT: usize = 1_000_000_000;
 /// Threads in one call.

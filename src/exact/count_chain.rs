@@ -19,11 +19,14 @@ pub fn count_log_likelihood(model: &Model, observations: &Observations, monitor:
     let equal = EqualAgents::new(METHOD, model)?;
     let (compartments, agents) = (equal.compartments(), model.agents());
     ensure!(compartments != Compartments::Seir, Unsupported, "the likelihood of {METHOD} serves SIS and SIR, not SEIR");
-    ensure!(observations.tests().is_empty(), Unsupported, "{METHOD} cannot use tests of single agents");
+    observations.check_against(model)?;
+    let has_tests = !observations.tests().is_empty() || !observations.streams.findings.is_empty();
+    ensure!(!has_tests, Unsupported, "{METHOD} cannot use tests of single agents");
     let windows = Windows::new(model, observations)?;
     let immunity = compartments == Compartments::Sir;
     let side = agents as f64 + 1.0;
-    let moves = side * side * windows.widest(agents) as f64 * if immunity { side / 6.0 } else { 1.0 };
+    let widest = (0..=windows.times()).map(|time| windows.width_before(0, time, agents)).fold(1, usize::max);
+    let moves = side * side * widest as f64 * if immunity { side / 6.0 } else { 1.0 };
     ensure!(
         moves <= MOST_MOVES as f64,
         Limit,
@@ -88,14 +91,15 @@ impl Chain<'_> {
 
     /// Zeros, for the step that leads to `time`.
     fn table(&self, time: usize) -> Result<Table> {
-        let (rows, width) = (self.row(self.agents) + 1, self.windows.width_before(time, self.agents));
+        let (rows, width) = (self.row(self.agents) + 1, self.windows.width_before(0, time, self.agents));
         let weights = memory::filled(METHOD, memory::cells(&[self.agents + 1, rows, width]), Wide::ZERO)?;
         Ok(Table { rows, width, weights })
     }
 
     fn step(&mut self, time: usize, table: &Table, monitor: &mut Monitor) -> Result<Table> {
         let mut next = self.table(time + 1)?;
-        self.windows.fill_report_weights(time, self.agents, 0, &mut self.report_weights)?;
+        self.report_weights.clear();
+        self.windows.add_report_weights((0, time), self.agents, 0, &mut self.report_weights)?;
         let plane = table.index(1, 0);
         let most = table.weights.iter().rposition(|weight| !weight.is_zero()).map(|cell| cell / plane);
         let Some(most) = most else { return Ok(next) };

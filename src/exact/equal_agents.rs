@@ -1,58 +1,48 @@
 //! Equal agents who all meet each other, for whom only the number in each state matters.
 
 use crate::base::{check, error::ensure, limits, memory};
-use crate::model::{BuiltIn, Chance, Compartments, Counted, Model, Pressure, Report};
-use crate::model::{INFECTIOUS, SUSCEPTIBLE};
+use crate::model::{Chance, Classic, Compartments, Counted, INFECTIOUS, Model, Report, SUSCEPTIBLE};
 use crate::{Error, Monitor, Result, Stream};
 use rand_distr::{Binomial, Distribution};
 
 /// A model that has been checked to be of this kind.
-#[derive(Clone, Copy)]
-pub(super) struct EqualAgents<'a>(BuiltIn<'a>);
+pub(super) struct EqualAgents<'a>(Classic<'a>);
 
 impl<'a> EqualAgents<'a> {
     /// `method` names what needs the model to be so.
     pub fn new(method: &str, model: &'a Model) -> Result<Self> {
-        let refusal = || Error::Unsupported(format!("{method} needs a built-in model, not a custom model"));
-        let model = model.built_in().ok_or_else(refusal)?;
+        let classic = Classic::new(method, model)?;
         ensure!(
             model.is_fully_connected(),
             Unsupported,
             "{method} needs a fully connected population, not a network or groups"
         );
-        let rates = model.rates;
-        for (role, chances) in [
-            ("initial", &rates.initial),
-            ("infection", &rates.infection),
-            ("progression", &rates.progression),
-            ("recovery", &rates.recovery),
-        ] {
-            if let Some(agent) = chances.iter().position(|chance| *chance != chances[0]) {
-                let (first, other) = (chances[0].yes, chances[agent].yes);
-                return Err(Error::Unsupported(format!(
+        for (role, row) in classic.rows() {
+            if let Some(agent) =
+                (1..model.agents()).take_while(|_| !row.is_common()).find(|&agent| row.of(agent) != row.of(0))
+            {
+                let (first, other) = (row.of(0), row.of(agent));
+                ensure!(
+                    false,
+                    Unsupported,
                     "{method} needs equal agents, but {role} is {first:?} for agent 0 and {other:?} for agent {agent}"
-                )));
+                );
             }
         }
-        Ok(Self(model))
+        Ok(Self(classic))
     }
 
-    pub fn compartments(self) -> Compartments {
-        self.0.epidemic.compartments
+    pub fn compartments(&self) -> Compartments {
+        self.0.compartments
     }
 
     /// The state that an agent leaves `state` for in the step to `time`, and the chance that it does.
     /// Before time 0 everyone is susceptible.
-    pub fn leaving(self, time: usize, state: u8, infectious: f64) -> (u8, Chance) {
-        let Some(last) = time.checked_sub(1) else { return (INFECTIOUS, self.0.rates.initial[0]) };
-        let share = infectious / self.0.epidemic.agents as f64;
-        let layers = self.0.layers_at(last);
+    pub fn leaving(&self, time: usize, state: u8, infectious: f64) -> (u8, Chance) {
+        let Some(last) = time.checked_sub(1) else { return (INFECTIOUS, self.0.initial(0)) };
         let exposure =
-            layers.map(|layer| layer.scale * if layer.pressure == Pressure::Share { share } else { infectious });
-        (
-            self.compartments().successor(state),
-            self.0.leaving_chance(0, state, exposure.fold(0.0, |sum, part| sum + part)),
-        )
+            self.0.model.layers_at(last).fold(0.0, |sum, layer| sum + layer.shared(infectious, self.0.model.agents()));
+        (self.compartments().successor(state), self.0.leaving_chance(0, state, exposure))
     }
 }
 
@@ -94,7 +84,7 @@ pub fn simulate_counts(
         reports.push(if due {
             let new_cases = std::mem::take(&mut cases);
             let total = if model.counted() == Counted::Incidence { new_cases } else { now[usize::from(INFECTIOUS)] };
-            Report::Count(model.report_law(time).sample(total, rng)?)
+            Report::Count(model.report_law(0, time).sample(total, rng)?)
         } else {
             Report::None
         });

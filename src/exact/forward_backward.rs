@@ -2,27 +2,28 @@
 
 use super::{Impossibility, Lattice, Moves, Wide, Windows};
 use crate::base::{check, limits, memory};
-use crate::model::{Model, Observations, Trajectory, TransitionWorkspace};
+use crate::model::{Model, Observations, Phase, Stepper, Trajectory};
 use crate::{Error, Monitor, Result, Stream};
 
 /// The exact log-likelihood of a small population, in memory that does not grow with time. It is −∞ for impossible
 /// data. The limits are those of [`ForwardBackward`].
 pub fn log_likelihood(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<f64> {
-    let mut stepper = Stepper::new(model, observations)?;
-    let mut layer = stepper.lattice.layer(0, &stepper.windows)?;
+    let mut passes = Passes::new(model, observations, monitor)?;
+    let (mut layer, mut next) = (vec![Wide::ONE], Vec::new());
     for time in 0..observations.times() {
         monitor.update(time, observations.times())?;
-        let mut next = stepper.lattice.layer(time + 1, &stepper.windows)?;
-        stepper.forward(time, &layer, &mut next, monitor)?;
-        layer = next;
+        passes.lattice.clear_layer(time + 1, &mut next)?;
+        passes.forward(time, &layer, &mut next, monitor)?;
+        std::mem::swap(&mut layer, &mut next);
     }
     Ok(layer.into_iter().sum::<Wide>().ln())
 }
 
 /// The exact posterior of a small population's states, for every model and kind of data.
 ///
-/// A step costs 4^N for SIS, 5^N for SIR, 7^N for SEIR and states^2N for a custom model, times the number of cases
-/// that can wait for a report of incidence. That must be within [`MOST_MOVES`](super::MOST_MOVES).
+/// A step costs the number of one agent's moves to the power N, such as 4^N for SIS, 5^N for SIR, 7^N for SEIR and
+/// states^2N for a custom model, times the number of cases that can wait for reports of entries. That must be within
+/// [`MOST_MOVES`](super::MOST_MOVES). Moves that an agent's own data rule out do not count.
 #[derive(Debug)]
 pub struct ForwardBackward {
     model: Model,
@@ -37,9 +38,9 @@ pub struct ForwardBackward {
 impl ForwardBackward {
     /// Runs both passes. A custom model's rule only sees states that can occur.
     pub fn new(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<Self> {
-        let mut stepper = Stepper::new(model, observations)?;
-        let (lattice, times) = (stepper.lattice, observations.times());
-        let mut layers = lattice.layers(&stepper.windows)?;
+        let (mut passes, times, mut layers) =
+            (Passes::new(model, observations, monitor)?, observations.times(), Vec::new());
+        passes.lattice.clear_layers(&mut layers)?;
         let mut answers = Self {
             model: model.clone(),
             observations: observations.clone(),
@@ -51,8 +52,8 @@ impl ForwardBackward {
         for time in 0..times {
             monitor.update(time, 2 * times)?;
             let (earlier, later) = layers.split_at_mut(time + 1);
-            stepper.forward(time, &earlier[time], &mut later[0], monitor)?;
-            if lattice.occupied(&later[0]).next().is_none() {
+            passes.forward(time, &earlier[time], &mut later[0], monitor)?;
+            if later[0].iter().all(|weight| weight.is_zero()) {
                 return Ok(Self {
                     impossibility: Some(Impossibility::at(time, model, observations, monitor)?),
                     ..answers
@@ -60,16 +61,16 @@ impl ForwardBackward {
             }
         }
         answers.log_likelihood = layers[times].iter().copied().sum::<Wide>().ln();
-        let row = lattice.agents * lattice.states;
-        answers.marginals = memory::filled("marginals", times * row, 0.0)?;
+        let row = model.agents() * model.states();
+        answers.marginals = memory::filled("marginals", memory::cells(&[times, row]), 0.0)?;
         for (time, marginals) in answers.marginals.chunks_exact_mut(row).enumerate().rev() {
             monitor.update(2 * times - time - 1, 2 * times)?;
             let (forward, later) = (&layers[time + 1], layers.get(time + 2));
             let future = match later {
-                Some(later) => stepper.backward(time + 1, forward, later, monitor)?,
+                Some(later) => passes.backward(time + 1, forward, later, monitor)?,
                 None => memory::filled("forward-backward", forward.len(), Wide::ONE)?,
             };
-            fill_marginals(lattice, forward, &future, marginals);
+            passes.fill_marginals(time, forward, &future, marginals);
             layers[time + 1] = future;
         }
         Ok(Self { futures: layers, ..answers })
@@ -100,24 +101,28 @@ impl ForwardBackward {
     ) -> Result<Vec<Trajectory>> {
         check::size("the number of trajectories", count, limits::PARTICLES)?;
         self.marginals()?;
-        let mut stepper = Stepper::new(&self.model, &self.observations)?;
-        let (lattice, times) = (stepper.lattice, self.observations.times());
-        memory::ensure_available("trajectories", memory::cells(&[count, times, lattice.agents]))?;
-        let mut trajectories = memory::with_capacity("trajectories", count)?;
-        let mut weights = memory::with_capacity("moves", lattice.codes)?;
+        let mut passes = Passes::new(&self.model, &self.observations, monitor)?;
+        let (agents, times) = (self.model.agents(), self.observations.times());
+        memory::ensure_available("trajectories", memory::cells(&[count, times, agents]))?;
+        let (mut trajectories, mut weights) = (memory::with_capacity("trajectories", count)?, Vec::new());
         for done in 0..count {
-            let mut trajectory = Trajectory::blank(lattice.agents, times)?;
-            let (mut code, mut waiting) = (0, 0);
+            let (mut trajectory, mut code, mut waiting) = (Trajectory::blank(agents, times)?, 0, 0);
             for (time, future) in self.futures[1..].iter().enumerate() {
                 monitor.update(done, count)?;
-                stepper.begin(time)?;
-                let (width, moves) = (lattice.width(future), stepper.moves_from(time, code)?);
+                passes.begin(time)?;
+                let (width, moves) = (passes.lattice.width(time + 1), passes.moves_from(time, code)?);
                 weights.clear();
-                weights.extend(moves.ends(waiting, width).map(|(end, weight)| weight * future[end]));
-                let chosen = Wide::choose(&weights, rng).and_then(|index| moves.ends(waiting, width).nth(index));
+                memory::reserve("moves", &mut weights, future.len() / width)?;
+                weights.extend(moves.ends(waiting).map(|(end, weight)| weight * future[end]));
+                let chosen = Wide::choose(&weights, rng).and_then(|index| moves.ends(waiting).nth(index));
                 let (end, _) = chosen.ok_or_else(|| changed_dynamics(time))?;
                 (code, waiting) = (end / width, end % width);
-                lattice.decode(code, trajectory.at_mut(time));
+                passes.lattice.decode(time + 1, code, &mut passes.phases);
+                trajectory
+                    .at_mut(time)
+                    .iter_mut()
+                    .zip(&passes.phases)
+                    .for_each(|(state, &phase)| *state = self.model.graph().state(phase));
             }
             trajectories.push(trajectory);
         }
@@ -125,81 +130,47 @@ impl ForwardBackward {
     }
 }
 
-fn fill_marginals(lattice: Lattice, forward: &[Wide], future: &[Wide], marginals: &mut [f64]) {
-    let total: Wide = forward.iter().zip(future).map(|(&past, &future)| past * future).sum();
-    let mut states = vec![0; lattice.agents];
-    for (code, weights) in lattice.occupied(forward) {
-        let joint = weights.iter().zip(&future[code * weights.len()..]).map(|(&past, &future)| past * future);
-        let share = joint.sum::<Wide>().share_of(total);
-        lattice.decode(code, &mut states);
-        for (law, &state) in marginals.chunks_exact_mut(lattice.states).zip(&states) {
-            law[usize::from(state)] = (law[usize::from(state)] + share).min(1.0);
-        }
-    }
-}
-
-/// Works out the moves of one step after another. The lattice bounds the size of its vectors.
-struct Stepper<'a> {
-    model: &'a Model,
-    observations: &'a Observations,
+/// Works out the moves of one step after another.
+struct Passes<'a> {
     windows: Windows<'a>,
     lattice: Lattice,
     moves: Moves,
-    workspace: TransitionWorkspace,
-    previous: Vec<u8>,
-    probabilities: Vec<f64>,
-    /// The probability of the step's test results, for each agent and state.
-    evidence: Vec<Wide>,
-    laws: Vec<Wide>,
+    stepper: Stepper,
+    phases: Vec<Phase>,
+    chances: Vec<f64>,
 }
 
-impl<'a> Stepper<'a> {
-    fn new(model: &'a Model, observations: &'a Observations) -> Result<Self> {
+impl<'a> Passes<'a> {
+    fn new(model: &'a Model, observations: &'a Observations, monitor: &mut Monitor) -> Result<Self> {
         observations.check_against(model)?;
-        let windows = Windows::new(model, observations)?;
-        let lattice = Lattice::new("a population", model, model.agents(), &windows)?;
-        let row = lattice.agents * lattice.states;
+        let (windows, mut lattice, agents) = (Windows::new(model, observations)?, Lattice::default(), model.agents());
+        lattice.set("a population", &windows, 0..agents, monitor)?;
         Ok(Self {
-            model,
-            observations,
             windows,
             lattice,
-            moves: Moves::new(lattice, model.counted())?,
-            workspace: TransitionWorkspace::new(model)?,
-            previous: Vec::new(),
-            probabilities: vec![0.0; row],
-            evidence: vec![Wide::ONE; row],
-            laws: vec![Wide::ZERO; row],
+            moves: Moves::default(),
+            stepper: Stepper::default(),
+            phases: memory::filled("states", agents, 0)?,
+            chances: memory::filled("probabilities", agents * model.graph().most_ways(), 0.0)?,
         })
     }
 
     /// Takes in the data at `time`.
     fn begin(&mut self, time: usize) -> Result<()> {
-        let Lattice { agents, states, .. } = self.lattice;
-        self.previous.resize(if time == 0 { 0 } else { agents }, 0);
-        self.evidence.fill(Wide::ONE);
-        for test in self.observations.tests_at(time) {
-            for (state, weight) in (0u8..).zip(&mut self.evidence[test.agent * states..][..states]) {
-                *weight *= Wide::new(test.likelihood(state));
-            }
-        }
-        self.windows.fill_report_weights(time, agents, 0, &mut self.moves.report_weights)
+        self.moves.begin(&self.lattice, &self.windows, time, |_| 0)
     }
 
     fn moves_from(&mut self, time: usize, code: usize) -> Result<&Moves> {
-        self.lattice.decode(code, &mut self.previous);
-        self.model.fill_transitions(time, &self.previous, &mut self.probabilities, &mut self.workspace)?;
-        for ((law, &probability), &evidence) in self.laws.iter_mut().zip(&self.probabilities).zip(&self.evidence) {
-            *law = Wide::new(probability) * evidence;
-        }
-        self.moves.list(&self.previous, &self.laws);
+        self.lattice.decode(time, code, &mut self.phases);
+        self.stepper.fill(self.windows.model, time, &self.phases, &mut self.chances)?;
+        self.moves.list(&self.phases, &self.chances)?;
         Ok(&self.moves)
     }
 
     /// Adds to `next` the probability of each state at `time` and of the data so far.
     fn forward(&mut self, time: usize, layer: &[Wide], next: &mut [Wide], monitor: &mut Monitor) -> Result<()> {
         self.begin(time)?;
-        for (code, weights) in self.lattice.occupied(layer) {
+        for (code, weights) in self.lattice.occupied(time, layer) {
             monitor.poll()?;
             self.moves_from(time, code)?.spread(weights, Wide::ONE, next);
         }
@@ -210,19 +181,32 @@ impl<'a> Stepper<'a> {
     fn backward(&mut self, time: usize, forward: &[Wide], later: &[Wide], monitor: &mut Monitor) -> Result<Vec<Wide>> {
         self.begin(time)?;
         let mut future = memory::filled("forward-backward", forward.len(), Wide::ZERO)?;
-        let width = self.lattice.width(later);
-        for (code, weights) in self.lattice.occupied(forward) {
+        for (code, weights) in self.lattice.occupied(time, forward) {
             monitor.poll()?;
             let moves = self.moves_from(time, code)?;
             for (waiting, _) in weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
-                let paths = moves.ends(waiting, width).map(|(end, weight)| weight * later[end]);
-                future[code * weights.len() + waiting] = paths.sum();
+                future[code * weights.len() + waiting] =
+                    moves.ends(waiting).map(|(end, weight)| weight * later[end]).sum();
             }
         }
         if future.iter().all(|weight| weight.is_zero()) {
             return Err(changed_dynamics(time));
         }
         Ok(future)
+    }
+
+    fn fill_marginals(&mut self, time: usize, forward: &[Wide], future: &[Wide], marginals: &mut [f64]) {
+        let graph = self.windows.model.graph();
+        let total: Wide = forward.iter().zip(future).map(|(&past, &future)| past * future).sum();
+        for (code, weights) in self.lattice.occupied(time + 1, forward) {
+            let joint = weights.iter().zip(&future[code * weights.len()..]).map(|(&past, &future)| past * future);
+            let share = joint.sum::<Wide>().share_of(total);
+            self.lattice.decode(time + 1, code, &mut self.phases);
+            for (law, &phase) in marginals.chunks_exact_mut(graph.states()).zip(&self.phases) {
+                let own = &mut law[usize::from(graph.state(phase))];
+                *own = (*own + share).min(1.0);
+            }
+        }
     }
 }
 

@@ -38,18 +38,22 @@ type ExactMethod = fn(&Model, &Observations, &mut Monitor) -> Result<f64>;
 impl Impossibility {
     /// What can be proved in about the time of one small filter.
     pub(crate) fn quickly(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<Option<Self>> {
-        let is_tiny = model.states().saturating_pow(model.agents() as u32) <= FEW_POPULATION_STATES;
+        let is_tiny = model.graph().phases_at(observations.times()).saturating_pow(model.agents() as u32)
+            <= FEW_POPULATION_STATES;
         Self::find(model, observations, if is_tiny { &[log_likelihood] } else { &[] }, monitor)
     }
 
     /// For data that are known to be impossible from `time` on.
     pub(super) fn at(time: usize, model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<Self> {
         let found = feasibility::first_fault(model, &observations.first(time + 1)?, monitor)?;
-        Ok(found.unwrap_or_else(|| Self::unexplained(observations, time)))
+        Ok(found.unwrap_or_else(|| Self::unexplained(model, observations, time)))
     }
 
-    pub(super) fn unexplained(observations: &Observations, time: usize) -> Self {
-        Self { time, cause: format!("nothing that the earlier data allow leads to {}", observations.suspects(time)) }
+    pub(super) fn unexplained(model: &Model, observations: &Observations, time: usize) -> Self {
+        Self {
+            time,
+            cause: format!("nothing that the earlier data allow leads to {}", observations.suspects(model, time)),
+        }
     }
 
     /// The error of asking for a posterior that does not exist.
@@ -81,7 +85,7 @@ impl Impossibility {
                 let middle = possible.midpoint(impossible);
                 *if is_zero(&observations.first(middle)?)? { &mut impossible } else { &mut possible } = middle;
             }
-            return Ok(Some(Self::unexplained(observations, possible)));
+            return Ok(Some(Self::unexplained(model, observations, possible)));
         }
         Ok(None)
     }

@@ -1,148 +1,163 @@
-//! All joint states of a few agents at all times, and the moves between them.
+//! All joint phases that a few agents can be in, at all times.
 
 use super::{MOST_MOVES, Wide, Windows};
-use crate::Result;
 use crate::base::{error::ensure, limits, memory};
-use crate::model::{Compartments, Counted, Model, SUSCEPTIBLE};
+use crate::model::Phase;
+use crate::{Monitor, Result};
 
-/// The shape of the state space. A joint state is a code, with one digit per agent and the first agent lowest.
+const MOST_CODES: f64 = (1 << 24) as f64;
+
+/// The shape of the state space. A joint phase is a code, with one digit per member and the first member lowest. The
+/// digits stand for the phases that the member's own data so far allow.
 ///
-/// A layer holds a weight for each code and each number of waiting cases, the latter running fastest.
-/// Layer 0 is before time 0, with one code in use, and layer t + 1 is at time t.
-#[derive(Clone, Copy, Debug)]
+/// A layer holds a weight for each code and each number of waiting cases in each series, the latter running fastest.
+/// Layer 0 is before time 0, with one code, and layer t + 1 is at time t.
+#[derive(Debug, Default)]
 pub struct Lattice {
-    pub agents: usize,
-    pub states: usize,
-    pub codes: usize,
+    pub members: Vec<usize>,
+    /// The series that count any of them, each with how many.
+    pub cells: Vec<(usize, usize)>,
+    /// By layer and member, in order.
+    options: Vec<Phase>,
+    starts: Vec<usize>,
+    /// By layer: the numbers of codes, and of weights for each.
+    sizes: Vec<(usize, usize)>,
 }
 
 impl Lattice {
-    /// Refuses a state space with too many moves. `what` names the agents in the message.
-    pub fn new(what: &str, model: &Model, agents: usize, windows: &Windows) -> Result<Self> {
-        let (states, width) = (model.states(), windows.widest(agents));
-        let moves_of_one: usize = match model.compartments() {
-            Some(Compartments::Sir | Compartments::Seir) => 2 * states - 1,
-            _ => states * states,
-        };
-        let moves = (moves_of_one as u64).saturating_pow(agents as u32).saturating_mul(width as u64);
-        let window = if width > 1 { format!(" × {width} (for the cases between reports)") } else { String::new() };
-        ensure!(
-            moves <= MOST_MOVES,
-            Limit,
-            "{what} of {agents} agents has {states}^{agents} states and {moves_of_one}^{agents}{window} moves a step, \
-             above the limit of {MOST_MOVES} moves for forward-backward"
-        );
-        Ok(Self { agents, states, codes: states.pow(agents as u32) })
+    /// Takes up these agents, or refuses a state space with too many moves. `what` names them in the message.
+    pub fn set(
+        &mut self,
+        what: &str,
+        windows: &Windows,
+        members: impl ExactSizeIterator<Item = usize>,
+        monitor: &mut Monitor,
+    ) -> Result<()> {
+        let (model, graph, agents) = (windows.model, windows.model.graph(), members.len());
+        self.members = memory::collected("agents", members)?;
+        self.count_members(windows)?;
+        self.options.clear();
+        memory::resize("forward-backward", &mut self.options, agents, 0)?;
+        self.starts = memory::collected("forward-backward", 0..agents + 1)?;
+        self.sizes.clear();
+        memory::resize("forward-backward", &mut self.sizes, windows.times() + 1, (1, 1))?;
+        let mut reached = Vec::new();
+        for time in 0..windows.times() {
+            monitor.poll()?;
+            let (step, mut codes, mut moves) = (graph.step_into(time), 1.0, self.width(time) as f64);
+            let start = (time == 0 && model.is_drawn()).then(|| model.law(0)).transpose()?;
+            memory::reserve("forward-backward", &mut self.starts, agents)?;
+            for (member, &agent) in self.members.iter().enumerate() {
+                let data = windows.observations.of_agent(time, agent);
+                let has_chance = |way: usize| start.as_ref().is_none_or(|law| law.phases[0].ways[way].of(agent) > 0.0);
+                let ways = self.options(time, member).iter().flat_map(|&phase| step.from(phase).iter().enumerate());
+                reached.clear();
+                reached.extend(
+                    ways.filter(|&(place, &way)| has_chance(place) && data.allows(model, step.passage(way)))
+                        .map(|(_, way)| way.to),
+                );
+                // A member whose data allow nothing keeps one phase, which no move reaches.
+                reached.extend(reached.is_empty().then_some(0));
+                moves *= reached.len() as f64;
+                reached.sort_unstable();
+                reached.dedup();
+                codes *= reached.len() as f64;
+                memory::reserve("forward-backward", &mut self.options, reached.len())?;
+                self.options.extend(&reached);
+                self.starts.push(self.options.len());
+            }
+            let width: f64 = self
+                .cells
+                .iter()
+                .map(|&(cell, counted)| windows.width_before(cell, time + 1, counted) as f64)
+                .product();
+            let (phases, widest) = (graph.phases_at(windows.times() - 1), width.max(self.width(time) as f64));
+            let window =
+                || if widest > 1.0 { format!(" × {widest} (for the cases between reports)") } else { String::new() };
+            ensure!(
+                moves <= MOST_MOVES as f64 && codes <= MOST_CODES && codes * width <= MOST_MOVES as f64,
+                Limit,
+                "{what} of {agents} agents has up to {phases}^{agents} states{}, and the step to time {time} is above the \
+                 limit of {MOST_CODES} states or {MOST_MOVES} moves for forward-backward",
+                window()
+            );
+            let bits: u32 = self.cells.iter().filter_map(|&cell| count_bits(windows, cell, time)).sum();
+            let series = self.cells.len();
+            ensure!(
+                bits < u64::BITS,
+                Limit,
+                "{what} is in {series} series of counts, too many at time {time} for forward-backward"
+            );
+            self.sizes[time + 1] = (codes as usize, width as usize);
+        }
+        Ok(())
     }
 
-    /// Every layer, as zeros but for the start.
-    pub fn layers(self, windows: &Windows) -> Result<Vec<Vec<Wide>>> {
-        let sizes =
-            (0..=windows.times()).map(|layer| self.codes as u64 * windows.width_before(layer, self.agents) as u64);
-        let bytes = sizes.sum::<u64>() * size_of::<Wide>() as u64;
-        let (codes, times, limit) = (self.codes, windows.times(), limits::TABLE_BYTES);
+    fn count_members(&mut self, windows: &Windows) -> Result<()> {
+        self.cells.clear();
+        for (cell, _) in self.members.iter().flat_map(|&agent| windows.model.streams().cells_of(agent)) {
+            match self.cells.binary_search_by_key(&cell, |entry| entry.0) {
+                Ok(place) => self.cells[place].1 += 1,
+                Err(place) => {
+                    memory::reserve("strata", &mut self.cells, 1).map(|()| self.cells.insert(place, (cell, 1)))?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The phases that a member's digits stand for.
+    pub fn options(&self, layer: usize, member: usize) -> &[Phase] {
+        let place = layer * self.members.len() + member;
+        &self.options[self.starts[place]..self.starts[place + 1]]
+    }
+
+    pub fn width(&self, layer: usize) -> usize {
+        self.sizes[layer].1
+    }
+
+    /// Makes `layers` all the layers, as zeros but for the start.
+    pub fn clear_layers(&self, layers: &mut Vec<Vec<Wide>>) -> Result<()> {
+        let bytes = self.sizes.iter().map(|&(codes, width)| (codes * width * size_of::<Wide>()) as u64).sum::<u64>();
+        let (codes, times, limit) =
+            (self.sizes.iter().map(|size| size.0).fold(0, usize::max), self.sizes.len() - 1, limits::TABLE_BYTES);
         ensure!(
             bytes <= limit,
             Limit,
             "forward-backward over {codes} states and {times} time points needs {bytes} bytes, above the limit of {limit}"
         );
         memory::ensure_available("forward-backward", usize::try_from(bytes).unwrap_or(usize::MAX))?;
-        let mut layers = memory::with_capacity("forward-backward", times + 1)?;
-        for layer in 0..=times {
-            layers.push(self.layer(layer, windows)?);
-        }
-        Ok(layers)
+        memory::resize("forward-backward", layers, times + 1, Vec::new())?;
+        layers.iter_mut().enumerate().try_for_each(|(layer, weights)| self.clear_layer(layer, weights))
     }
 
-    pub fn layer(self, layer: usize, windows: &Windows) -> Result<Vec<Wide>> {
-        let size = self.codes * windows.width_before(layer, self.agents);
-        let mut weights = memory::filled("forward-backward", size, Wide::ZERO)?;
-        if layer == 0 {
-            weights[0] = Wide::ONE;
-        }
-        Ok(weights)
-    }
-
-    pub fn width(self, layer: &[Wide]) -> usize {
-        layer.len() / self.codes
+    pub fn clear_layer(&self, layer: usize, weights: &mut Vec<Wide>) -> Result<()> {
+        let (codes, width) = self.sizes[layer];
+        weights.clear();
+        memory::resize("forward-backward", weights, codes * width, if layer == 0 { Wide::ONE } else { Wide::ZERO })
     }
 
     /// The codes of a layer that have weight, with the weight of each number of waiting cases.
-    pub fn occupied(self, layer: &[Wide]) -> impl Iterator<Item = (usize, &[Wide])> {
-        let codes = layer.chunks_exact(self.width(layer)).enumerate();
+    pub fn occupied<'a>(
+        &self,
+        layer: usize,
+        weights: &'a [Wide],
+    ) -> impl Iterator<Item = (usize, &'a [Wide])> + use<'a> {
+        let codes = weights.chunks_exact(self.width(layer)).enumerate();
         codes.filter(|(_, weights)| weights.iter().any(|weight| !weight.is_zero()))
     }
 
-    pub fn decode(self, code: usize, states: &mut [u8]) {
+    pub fn decode(&self, layer: usize, code: usize, phases: &mut [Phase]) {
         let mut rest = code as u32;
-        for state in states {
-            *state = (rest % self.states as u32) as u8;
-            rest /= self.states as u32;
+        for (member, phase) in phases.iter_mut().enumerate() {
+            let options = self.options(layer, member);
+            *phase = options[(rest % options.len() as u32) as usize];
+            rest /= options.len() as u32;
         }
     }
 }
 
-/// A move of all the agents at once.
-#[derive(Clone, Copy)]
-struct Move {
-    code: u32,
-    cases: u32,
-    weight: Wide,
-}
-
-/// The possible moves out of one joint state.
-pub struct Moves {
-    lattice: Lattice,
-    counted: Counted,
-    moves: Vec<Move>,
-    /// The probability of the step's report, by the number of cases that these agents give it.
-    pub report_weights: Vec<Wide>,
-}
-
-impl Moves {
-    pub fn new(lattice: Lattice, counted: Counted) -> Result<Self> {
-        Ok(Self { lattice, counted, moves: memory::with_capacity("moves", lattice.codes)?, report_weights: Vec::new() })
-    }
-
-    /// Lists the moves from `previous`, given each agent's weight for each next state.
-    pub fn list(&mut self, previous: &[u8], laws: &[Wide]) {
-        self.moves.clear();
-        self.moves.push(Move { code: 0, cases: 0, weight: Wide::ONE });
-        let mut place = 1;
-        for (agent, law) in laws.chunks_exact(self.lattice.states).enumerate() {
-            let (from, counted) = (previous.get(agent).copied().unwrap_or(SUSCEPTIBLE), self.counted);
-            let extended = |start: Move, (state, &weight): (u8, &Wide)| Move {
-                code: start.code + place * u32::from(state),
-                cases: start.cases + u32::from(counted.counts(from, state)),
-                weight: start.weight * weight,
-            };
-            let mut options = (0u8..).zip(law).filter(|(_, weight)| !weight.is_zero());
-            let Some(first) = options.next() else { return self.moves.clear() };
-            let earlier = self.moves.len();
-            for option in options {
-                for index in 0..earlier {
-                    self.moves.push(extended(self.moves[index], option));
-                }
-            }
-            self.moves[..earlier].iter_mut().for_each(|start| *start = extended(*start, first));
-            place *= self.lattice.states as u32;
-        }
-    }
-
-    /// Where each move ends in a layer of this `width`, and its weight with that of the report.
-    pub fn ends(&self, waiting: usize, width: usize) -> impl Iterator<Item = (usize, Wide)> {
-        self.moves.iter().map(move |step| {
-            let cases = waiting + step.cases as usize;
-            (step.code as usize * width + if width > 1 { cases } else { 0 }, step.weight * self.report_weights[cases])
-        })
-    }
-
-    /// Adds to `next` what flows from a joint state with these weights, each times `factor`.
-    pub fn spread(&self, weights: &[Wide], factor: Wide, next: &mut [Wide]) {
-        let width = self.lattice.width(next);
-        for (waiting, &weight) in weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
-            let weight = weight * factor;
-            self.ends(waiting, width).for_each(|(end, step)| next[end] += weight * step);
-        }
-    }
+/// The bits that hold the cases of `counted` members in a series, waiting and new; `None` if no report has those of `time`.
+pub(super) fn count_bits(windows: &Windows, (cell, counted): (usize, usize), time: usize) -> Option<u32> {
+    windows.reported_at(cell, time).map(|_| (windows.width_before(cell, time, counted) + counted - 1).ilog2() + 1)
 }

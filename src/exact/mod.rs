@@ -6,6 +6,8 @@ mod feasibility;
 mod forward_backward;
 mod impossibility;
 mod lattice;
+mod moves;
+mod reach;
 mod wide;
 mod windows;
 
@@ -15,7 +17,8 @@ pub use forward_backward::{ForwardBackward, log_likelihood};
 pub use impossibility::{Impossibility, impossibility};
 
 pub(crate) use forward_backward::changed_dynamics;
-pub(crate) use lattice::{Lattice, Moves};
+pub(crate) use lattice::Lattice;
+pub(crate) use moves::Moves;
 pub(crate) use wide::Wide;
 pub(crate) use windows::Windows;
 

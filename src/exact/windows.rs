@@ -3,97 +3,106 @@
 use super::Wide;
 use crate::Result;
 use crate::base::memory;
-use crate::model::{Compartments, Counted, Model, Observations, Report};
+use crate::model::{Model, Observations};
 use std::cell::Cell;
 
 /// Samplers ask again and again about the few true counts next to the present one.
 const TOTALS_KEPT: usize = 16;
-const TIMES_KEPT: usize = 1024;
+const REPORTS_KEPT: usize = 4096;
 
-/// The probability of the report at a time, for a true count.
+/// The probability of a report, for a true count.
 #[derive(Clone, Copy)]
 struct Known {
-    time_and_total: (usize, usize),
+    place_and_total: (usize, usize),
     weight: Wide,
 }
 
-/// The windows of a series. For prevalence, each is one time point long.
+/// One time of one series of counts.
+#[derive(Clone, Copy, Default)]
+struct Moment {
+    /// The time of the count that includes its cases, if one does.
+    reported_at: Option<u32>,
+    /// The most cases of one agent that can be waiting after it.
+    waiting: u32,
+}
+
+/// The windows of every series of counts. For prevalence, each is one time point long.
 pub struct Windows<'a> {
-    model: &'a Model,
-    reports: &'a [Report],
-    /// The time of the count that includes each time's cases, if one does.
-    reported_at: Vec<Option<usize>>,
-    /// The most cases of one agent that can be waiting after each time.
-    waiting: Vec<usize>,
+    pub model: &'a Model,
+    pub observations: &'a Observations,
+    moments: Vec<Moment>,
     known: Vec<Cell<Option<Known>>>,
 }
 
 impl<'a> Windows<'a> {
     pub fn new(model: &'a Model, observations: &'a Observations) -> Result<Self> {
-        let reports = observations.reports();
-        let mut reported_at = memory::filled("windows", reports.len(), None)?;
-        let mut waiting = memory::filled("windows", reports.len(), 0)?;
-        let infected_once = matches!(model.compartments(), Some(Compartments::Sir | Compartments::Seir));
-        let mut start = 0;
-        for window in reports.split_inclusive(|report| model.counted() == Counted::Prevalence || report.closes_window())
-        {
-            let last = start + window.len() - 1;
-            if reports[last].count().is_some() {
-                reported_at[start..=last].fill(Some(last));
-                for (elapsed, cases) in waiting[start..last].iter_mut().enumerate() {
-                    // An agent must leave the infectious state before it can enter again.
-                    *cases = if infected_once { 1 } else { elapsed / 2 + 1 };
+        let times = observations.times();
+        let mut moments = memory::filled("windows", memory::cells(&[model.count_series(), times]), Moment::default())?;
+        for (first, counts) in model.streams().counts() {
+            let is_once = counts.occasion.is_once(model.graph());
+            for cell in first..first + counts.strata.count() {
+                let mut start = 0;
+                let closes =
+                    |&time: &usize| !counts.occasion.is_entry() || observations.report(cell, time).closes_window();
+                for last in (0..times).filter(closes) {
+                    for time in (start..=last).filter(|_| observations.report(cell, last).count().is_some()) {
+                        // An agent must leave the counted states before it can enter again.
+                        let cases = if is_once { 1 } else { (time - start) / 2 + 1 };
+                        let waiting = if time < last { cases as u32 } else { 0 };
+                        moments[cell * times + time] = Moment { reported_at: Some(last as u32), waiting };
+                    }
+                    start = last + 1;
                 }
             }
-            start = last + 1;
         }
-        let known = memory::filled("windows", reports.len().min(TIMES_KEPT) * TOTALS_KEPT, Cell::new(None))?;
-        Ok(Self { model, reports, reported_at, waiting, known })
+        let known = memory::filled("windows", moments.len().min(REPORTS_KEPT) * TOTALS_KEPT, Cell::new(None))?;
+        Ok(Self { model, observations, moments, known })
     }
 
     pub fn times(&self) -> usize {
-        self.reports.len()
+        self.observations.times()
     }
 
-    pub fn reported_at(&self, time: usize) -> Option<usize> {
-        self.reported_at[time]
+    /// Where a table by series and time has this one.
+    pub fn place(&self, cell: usize, time: usize) -> usize {
+        cell * self.times() + time
+    }
+
+    pub fn reported_at(&self, cell: usize, time: usize) -> Option<usize> {
+        self.moments[self.place(cell, time)].reported_at.map(|time| time as usize)
     }
 
     /// The number of values that the waiting cases of `agents` agents can take in the step that leads to `time`.
     /// It is 1 where none wait, as at time 0 and after the last time.
-    pub fn width_before(&self, time: usize, agents: usize) -> usize {
-        time.checked_sub(1).map_or(1, |last| self.waiting[last].saturating_mul(agents).saturating_add(1))
-    }
-
-    /// The largest such number.
-    pub fn widest(&self, agents: usize) -> usize {
-        (0..=self.times()).map(|time| self.width_before(time, agents)).max().unwrap_or(1)
+    pub fn width_before(&self, cell: usize, time: usize, agents: usize) -> usize {
+        let waiting = time.checked_sub(1).map_or(0, |last| self.moments[self.place(cell, last)].waiting);
+        (waiting as usize).saturating_mul(agents).saturating_add(1)
     }
 
     /// The probability of the report at `time` when the true count is `total`; 1 if it has no count.
-    pub fn report_weight(&self, time: usize, total: usize) -> Wide {
-        let Some(count) = self.reports[time].count() else { return Wide::ONE };
-        let slot = &self.known[time % TIMES_KEPT * TOTALS_KEPT + total % TOTALS_KEPT];
-        if let Some(known) = slot.get().filter(|known| known.time_and_total == (time, total)) {
+    pub fn report_weight(&self, cell: usize, time: usize, total: usize) -> Wide {
+        let Some(count) = self.observations.report(cell, time).count() else { return Wide::ONE };
+        let place = self.place(cell, time);
+        let slot = &self.known[place % REPORTS_KEPT * TOTALS_KEPT + total % TOTALS_KEPT];
+        if let Some(known) = slot.get().filter(|known| known.place_and_total == (place, total)) {
             return known.weight;
         }
-        let weight = Wide::from_ln(self.model.report_log_density(time, count, total));
-        slot.set(Some(Known { time_and_total: (time, total), weight }));
+        let weight = Wide::from_ln(self.model.report_law(cell, time).log_density(count, total));
+        slot.set(Some(Known { place_and_total: (place, total), weight }));
         weight
     }
 
-    /// That probability for each number of cases that `agents` agents can add to those of the `others`.
-    pub fn fill_report_weights(
+    /// Adds to `weights` that probability for each number of cases that `agents` agents can add to those of the `others`.
+    pub fn add_report_weights(
         &self,
-        time: usize,
+        (cell, time): (usize, usize),
         agents: usize,
         others: usize,
         weights: &mut Vec<Wide>,
     ) -> Result<()> {
-        let totals = self.width_before(time, agents) + agents;
-        weights.clear();
+        let totals = self.width_before(cell, time, agents) + agents;
         memory::reserve("report probabilities", weights, totals)?;
-        weights.extend((others..others + totals).map(|total| self.report_weight(time, total)));
+        weights.extend((others..others + totals).map(|total| self.report_weight(cell, time, total)));
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use super::error::{epismc_error, epismc_status, require};
 use super::guard::guard;
 use super::pointer::{self, Output};
 use crate::base::{check, error::ensure, limits};
-use crate::model::{Contacts, Direction, Layer, Period, Pressure};
+use crate::model::{Contacts, Direction, KernelShape, Layer, Period, Pressure};
 use std::ffi::c_char;
 
 /// Each end of an edge can infect the other.
@@ -23,7 +23,19 @@ pub const EPISMC_PRESSURE_SHARE: i32 = 0;
 pub const EPISMC_PRESSURE_COUNT: i32 = 1;
 codes!(Pressure, "EPISMC_PRESSURE", { Share = EPISMC_PRESSURE_SHARE, Count = EPISMC_PRESSURE_COUNT });
 
-/// The label of an agent that is in no group.
+/// At distance d, a spatial kernel with the parameter k is d^-k. No two agents may be at one place.
+pub const EPISMC_KERNEL_POWER: i32 = 0;
+/// exp(-d / k).
+pub const EPISMC_KERNEL_EXPONENTIAL: i32 = 1;
+/// 1 / (1 + (d / k)^2).
+pub const EPISMC_KERNEL_CAUCHY: i32 = 2;
+codes!(KernelShape, "EPISMC_KERNEL", {
+    Power = EPISMC_KERNEL_POWER,
+    Exponential = EPISMC_KERNEL_EXPONENTIAL,
+    Cauchy = EPISMC_KERNEL_CAUCHY,
+});
+
+/// The label of an agent that is in no group or stratum.
 pub const EPISMC_NO_GROUP: i64 = -1;
 
 /// Who can infect whom. Immutable.
@@ -81,11 +93,67 @@ pub unsafe extern "C" fn epismc_contacts_new_groups(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let labels = pointer::converted("labels", labels, labels_length, limits::AGENTS, |agent, label| {
-            ensure!(label >= EPISMC_NO_GROUP, Invalid, "labels[{agent}] is {label}, not a group or EPISMC_NO_GROUP");
-            Ok(u64::try_from(label).ok())
-        })?;
+        let labels = read_labels("labels", labels, labels_length)?;
         Output::new("contacts", contacts)?.give(epismc_contacts(Contacts::groups(&labels)?));
+        Ok(())
+    })
+}
+
+/// A number of at least 0 for each agent, or EPISMC_NO_GROUP.
+pub(super) unsafe fn read_labels<T: TryFrom<i64>>(
+    name: &str,
+    labels: *const i64,
+    length: usize,
+) -> crate::Result<Vec<Option<T>>> {
+    pointer::converted(name, labels, length, limits::AGENTS, |agent, label| {
+        let read = T::try_from(label).ok();
+        ensure!(
+            read.is_some() || label == EPISMC_NO_GROUP,
+            Invalid,
+            "{name}[{agent}] is {label}, not a group or EPISMC_NO_GROUP"
+        );
+        Ok(read)
+    })
+}
+
+/// A mixing matrix. `labels` holds each agent's row of the square `matrix`, [group at risk][group that infects], or
+/// EPISMC_NO_GROUP. The pressure on an agent is the sum over groups of its row times the mean infectiousness there,
+/// itself counted. A layer's pressure does not apply. The caller frees the result with epismc_contacts_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_contacts_new_mixing(
+    labels: *const i64,
+    labels_length: usize,
+    matrix: *const f64,
+    matrix_length: usize,
+    contacts: *mut *mut epismc_contacts,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let labels = read_labels("labels", labels, labels_length)?;
+        let matrix = pointer::array("matrix", matrix, matrix_length, limits::PLACES * limits::PLACES)?;
+        Output::new("contacts", contacts)?.give(epismc_contacts(Contacts::mixing(&labels, matrix)?));
+        Ok(())
+    })
+}
+
+/// A spatial kernel of one of EPISMC_KERNEL_*. `coordinates` is [agent][dimension]. The pressure on an agent is the sum
+/// over the others of their infectiousness times the kernel at their distance. A layer's pressure does not apply.
+/// `parameter` is the value of `kernel`, or of `kernel[layer]` if several layers have one. The caller frees the result
+/// with epismc_contacts_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_contacts_new_spatial(
+    coordinates: *const f64,
+    coordinates_length: usize,
+    dimensions: usize,
+    shape: i32,
+    parameter: f64,
+    contacts: *mut *mut epismc_contacts,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let coordinates = pointer::array("coordinates", coordinates, coordinates_length, 100 * limits::AGENTS)?;
+        let (shape, contacts) = (KernelShape::decode("shape", shape)?, Output::new("contacts", contacts)?);
+        contacts.give(epismc_contacts(Contacts::spatial(coordinates, dimensions, shape, parameter)?));
         Ok(())
     })
 }

@@ -34,7 +34,7 @@ pub type epismc_dynamics_fn = Option<
     ) -> i32,
 >;
 
-/// A model with its own dynamics. State 1 is the infectious one.
+/// A model with its own dynamics. For epismc_model_new_custom, state 1 is the infectious one.
 #[repr(C)]
 pub struct epismc_custom_model {
     pub size: usize,
@@ -110,33 +110,39 @@ pub unsafe extern "C" fn epismc_model_new_custom(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let given = pointer::options("custom", custom)?;
+        let (custom, adopt) = read_custom(custom)?;
         let model = Output::new("model", model)?;
-        let dynamics = given.dynamics.ok_or_else(|| Error::Invalid("custom.dynamics is NULL".into()))?;
-        let user_data = UserData::new(given.user_data);
-        let shared = user_data.clone();
-        let rule = move |time: usize, parameters: &[f64], previous: &[u8], probabilities: &mut [f64]| {
-            with_message(|message, capacity| {
-                dynamics(
-                    shared.pointer,
-                    time,
-                    pointer::start_or_null(parameters),
-                    parameters.len(),
-                    pointer::start_or_null(previous),
-                    previous.len(),
-                    probabilities.as_mut_ptr(),
-                    probabilities.len(),
-                    message,
-                    capacity,
-                )
-            })
-        };
-        let mut custom = CustomModel::new(given.agents, given.states, rule);
-        custom.parameters = read_parameters(&given)?;
-        custom.thread_safe = flag("custom.thread_safe", given.thread_safe)?;
         let made = Model::custom(custom, read_reporting(reporting)?)?;
-        user_data.adopt(given.release);
+        adopt();
         model.give(made.into());
         Ok(())
     })
+}
+
+/// The rule, and what makes the library own its data. Call that once nothing can fail any more.
+pub(super) unsafe fn read_custom(custom: *const epismc_custom_model) -> crate::Result<(CustomModel, impl FnOnce())> {
+    let given = pointer::options("custom", custom)?;
+    let dynamics = given.dynamics.ok_or_else(|| Error::Invalid("custom.dynamics is NULL".into()))?;
+    let user_data = UserData::new(given.user_data);
+    let shared = user_data.clone();
+    let rule = move |time: usize, parameters: &[f64], previous: &[u8], probabilities: &mut [f64]| {
+        with_message(|message, capacity| {
+            dynamics(
+                shared.pointer,
+                time,
+                pointer::start_or_null(parameters),
+                parameters.len(),
+                pointer::start_or_null(previous),
+                previous.len(),
+                probabilities.as_mut_ptr(),
+                probabilities.len(),
+                message,
+                capacity,
+            )
+        })
+    };
+    let mut custom = CustomModel::new(given.agents, given.states, rule);
+    custom.parameters = read_parameters(&given)?;
+    custom.thread_safe = flag("custom.thread_safe", given.thread_safe)?;
+    Ok((custom, move || user_data.adopt(given.release)))
 }

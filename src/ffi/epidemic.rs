@@ -14,7 +14,7 @@ use std::ptr::null;
 
 /// The state of an agent that can be infected.
 pub const EPISMC_SUSCEPTIBLE: u8 = 0;
-/// The state that infects others, and that reports and tests look for, in every model.
+/// The state that infects others, and that reports and tests look for, in an epismc_epidemic or a custom model.
 pub const EPISMC_INFECTIOUS: u8 = 1;
 /// The last state of SIR and SEIR.
 pub const EPISMC_RECOVERED: u8 = 2;
@@ -102,7 +102,7 @@ impl Default for epismc_epidemic {
 
 unsafe fn read_epidemic(epidemic: *const epismc_epidemic) -> crate::Result<Epidemic> {
     let given = pointer::options("epidemic", epidemic)?;
-    let rate = |name: &str, rate: *const epismc_rate| pointer::borrow(name, rate)?.copy(name);
+    let rate = |name: &str, rate: *const epismc_rate| pointer::borrow(name, rate)?.copy();
     let mut epidemic = Epidemic::new(
         Compartments::decode("epidemic.compartments", given.compartments)?,
         given.agents,

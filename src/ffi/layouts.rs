@@ -6,6 +6,7 @@
 use super::filter::{options::epismc_filter_options, results::*};
 use super::infer::{chain_options::*, forecast::*, likelihood::*, maximum::*, posterior::*, prior::*, smooth::*};
 use super::{bif::*, custom::*, epidemic::*, exact::*, gibbs::*, model::*, observations::*, reporting::*};
+use super::{stream::*, transition::*};
 use std::mem::offset_of;
 
 /// A struct that later versions may extend.
@@ -66,6 +67,8 @@ settings! {
     epismc_prior_callback: [],
     epismc_reporting: [time],
     epismc_smooth_options: [warning],
+    epismc_stream: [],
+    epismc_transition: [],
 }
 
 results! {
@@ -77,6 +80,6 @@ results! {
     epismc_forecast_info: [ess],
     epismc_forward_backward_info: [],
     epismc_maximum: [warning],
-    epismc_model_info: [],
-    epismc_observations_info: [],
+    epismc_model_info: [count_series],
+    epismc_observations_info: [rows],
 }

@@ -22,6 +22,22 @@ pub const EPISMC_MAX_COVARIATES: usize = 1_000;
 pub const EPISMC_MAX_LAYERS: usize = 1_000;
 /// The most states of an agent in a custom model.
 pub const EPISMC_MAX_STATES: usize = 16;
+/// The most states of a drawn model.
+pub const EPISMC_MAX_NAMED_STATES: usize = 60;
+/// The most transitions of a drawn model.
+pub const EPISMC_MAX_TRANSITIONS: usize = 1_000;
+/// The most other states that one state leads to, and that agents can start in.
+pub const EPISMC_MAX_EXITS: usize = 15;
+/// The most stages of one state, and steps of a dwell law.
+pub const EPISMC_MAX_STAGES: usize = 4_096;
+/// The most stages of all states together. A gamma, log-normal or Weibull law counts as EPISMC_MAX_STAGES.
+pub const EPISMC_MAX_ALL_STAGES: usize = 65_000;
+/// The most streams of data in a model.
+pub const EPISMC_MAX_STREAMS: usize = 1_000;
+/// The most strata of all count streams together.
+pub const EPISMC_MAX_STRATA: usize = 100_000;
+/// The most distinct places of a spatial kernel, and groups of a mixing matrix.
+pub const EPISMC_MAX_PLACES: usize = 8_192;
 /// The largest reported count.
 pub const EPISMC_MAX_COUNT: usize = 1_000_000_000;
 /// The most threads in one call.
@@ -52,6 +68,14 @@ const _: () = assert!(
         && EPISMC_MAX_COVARIATES == limits::COVARIATES
         && EPISMC_MAX_LAYERS == limits::LAYERS
         && EPISMC_MAX_STATES == limits::STATES
+        && EPISMC_MAX_NAMED_STATES == limits::NAMED_STATES
+        && EPISMC_MAX_TRANSITIONS == limits::TRANSITIONS
+        && EPISMC_MAX_EXITS == limits::EXITS
+        && EPISMC_MAX_STAGES == limits::STAGES
+        && EPISMC_MAX_ALL_STAGES == limits::ALL_STAGES
+        && EPISMC_MAX_STREAMS == limits::STREAMS
+        && EPISMC_MAX_STRATA == limits::STRATA
+        && EPISMC_MAX_PLACES == limits::PLACES
         && EPISMC_MAX_COUNT == limits::COUNT
         && EPISMC_MAX_THREADS == limits::THREADS
         && EPISMC_MAX_FACTOR == limits::FACTOR

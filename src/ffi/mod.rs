@@ -27,7 +27,15 @@ mod custom;
 
 mod model;
 
+mod transition;
+
+mod stream;
+
+mod builder;
+
 mod observations;
+
+mod rows;
 
 mod advice;
 

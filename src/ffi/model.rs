@@ -1,5 +1,6 @@
 //! What every model can tell.
 
+use super::bytes::epismc_bytes;
 use super::code::{Coded, codes};
 use super::error::{epismc_error, epismc_status, require};
 use super::guard::guard;
@@ -21,7 +22,7 @@ codes!(Domain, "EPISMC_DOMAIN", {
     Probability = EPISMC_DOMAIN_PROBABILITY,
 });
 
-/// Stands for the compartments of a custom model.
+/// Stands for the compartments of a model that has not the shape of a preset.
 pub const EPISMC_NO_COMPARTMENTS: i32 = -1;
 
 /// A population, its dynamics and its reporting, at one value of the parameters. Immutable.
@@ -51,8 +52,10 @@ pub struct epismc_model_info {
     pub parameters: usize,
     /// One of EPISMC_COMPARTMENTS_*, or EPISMC_NO_COMPARTMENTS.
     pub compartments: i32,
-    /// One of EPISMC_COUNTED_*.
+    /// One of EPISMC_COUNTED_*, for the first series of counts.
     pub counted: i32,
+    /// The number of series of counts: the strata of all count streams, which are numbered stream after stream.
+    pub count_series: usize,
 }
 
 /// Makes the same model at other values, one per parameter. No network is copied.
@@ -89,15 +92,64 @@ pub unsafe extern "C" fn epismc_model_describe(
             parameters: model.parameters().len(),
             compartments: model.compartments().map_or(EPISMC_NO_COMPARTMENTS, Coded::encode),
             counted: model.counted().encode(),
+            count_series: model.count_series(),
         });
+        Ok(())
+    })
+}
+
+/// Gives the name of each state. The text is as for epismc_labels_warnings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_model_state_names(
+    model: *const epismc_model,
+    text: *mut *mut epismc_bytes,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (model, text) = (read_model(model)?, Output::new("text", text)?);
+        text.give(epismc_bytes::lines(model.state_names().to_vec()));
+        Ok(())
+    })
+}
+
+/// Gives the place of the parameter called `name`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_model_parameter_index(
+    model: *const epismc_model,
+    name: *const c_char,
+    index: *mut usize,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let (model, name, index) = (read_model(model)?, pointer::text("name", name)?, Output::new("index", index)?);
+        index.set(model.parameter_index(&name)?);
+        Ok(())
+    })
+}
+
+/// Gives `stays`, [agent][state]: the mean time from entering a state to leaving it, in units of time, with the rates of
+/// the step from `time` and nobody infectious. Whole steps make it longer than 1 / rate. It is infinite without an exit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_model_mean_stays(
+    model: *const epismc_model,
+    time: usize,
+    stays: *mut f64,
+    stays_length: usize,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        let model = read_model(model)?;
+        Outputs::new("stays", stays, stays_length, &[model.agents(), model.states()])?
+            .copy(&crate::infer::mean_stays(model, time)?);
         Ok(())
     })
 }
 
 /// Gives the name of parameter `index`, which lasts until `model` is freed, and its EPISMC_DOMAIN_*.
 ///
-/// The order is: coefficients of `initial`, `infection`, `progression` and `recovery`, then `contact[layer]`,
-/// `external`, `reporting` and `dispersion`, as far as the model has them. A custom model's own come first.
+/// The order is: those of the initial states, of each transition, of infectiousness, `contact[layer]`, `kernel`, and
+/// those of each stream. A rule's own come first. An epismc_epidemic has the coefficients of `initial`, `infection`,
+/// `progression` and `recovery`, then `contact[layer]`, `external`, `reporting` and `dispersion`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_model_parameter(
     model: *const epismc_model,

@@ -13,7 +13,7 @@ pub const EPISMC_REPORT_NONE: i64 = -1;
 /// In place of a count: a report time whose value is unknown. New cases up to here are in no later report.
 pub const EPISMC_REPORT_MISSING: i64 = -2;
 
-/// Reports at times 0, 1, ..., and tests of single agents. Immutable.
+/// The data at times 0, 1, ...: one series of counts with tests of single agents, or the rows of any streams. Immutable.
 pub struct epismc_observations(pub(super) Observations);
 
 /// A test of whether one agent is infectious at one time.
@@ -37,6 +37,8 @@ pub struct epismc_observations_info {
     pub times: usize,
     /// The number of tests.
     pub tests: usize,
+    /// The number of rows of all streams.
+    pub rows: usize,
 }
 
 pub(super) unsafe fn read_observations<'a>(observations: *const epismc_observations) -> Result<&'a Observations> {
@@ -103,7 +105,11 @@ pub unsafe extern "C" fn epismc_observations_describe(
     guard(error, || {
         let observations = read_observations(observations)?;
         let (times, tests) = (observations.times(), observations.tests().len());
-        Output::sized("info", info, size)?.set(epismc_observations_info { times, tests });
+        Output::sized("info", info, size)?.set(epismc_observations_info {
+            times,
+            tests,
+            rows: observations.rows()?.len(),
+        });
         Ok(())
     })
 }

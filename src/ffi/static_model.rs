@@ -51,7 +51,7 @@ pub unsafe extern "C" fn epismc_model_new_static(
     error: *mut *mut epismc_error,
 ) -> epismc_status {
     guard(error, || {
-        let initial = pointer::borrow("initial", initial)?.copy("initial")?;
+        let initial = pointer::borrow("initial", initial)?.copy()?;
         Output::new("model", model)?.give(static_model::model(initial, read_reporting(reporting)?)?.into());
         Ok(())
     })

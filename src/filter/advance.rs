@@ -6,9 +6,9 @@
 
 use super::cohort::Cohort;
 use super::genealogy::{FamilyUpdate, Generation};
-use super::lanes::AgentStep;
+use super::lanes::WayWeights;
 use super::proposal::{Move, Proposal, Workers, Workspace};
-use super::target::TargetTables;
+use super::target::{TargetTables, totals_per_particle};
 use super::{Filter, Method, State, resampling, weights};
 use crate::base::random::{child_seed, stream};
 use crate::base::{memory, team::Team};
@@ -37,6 +37,8 @@ pub mod purpose {
 pub struct Pending {
     pub next: Cohort,
     pub moves: Vec<Move>,
+    /// By particle, then series of counts.
+    totals: Vec<usize>,
     pub log_weights: Vec<f64>,
     pub shares: Vec<f64>,
     pub parents: Vec<u32>,
@@ -45,16 +47,17 @@ pub struct Pending {
     pub increment: f64,
     pub ess: f64,
     pub offspring: Offspring,
-    /// Whether the next step's count starts from this one's.
-    carries: bool,
+    /// For each total, whether the next step's count starts from it.
+    carries: Vec<bool>,
     vacated: Vec<u32>,
 }
 
 /// Room to move copies of chosen parents.
 pub struct Offspring {
     parents: Cohort,
-    pub states: Cohort,
+    states: Cohort,
     pub moves: Vec<Move>,
+    totals: Vec<usize>,
 }
 
 impl Offspring {
@@ -66,22 +69,26 @@ impl Offspring {
         seed: u64,
         workers: &mut Workers,
     ) -> Result<()> {
+        let width = totals_per_particle(proposal.target.model);
         self.moves.clear();
+        self.totals.clear();
         for (index, parent) in parents.enumerate() {
             self.parents.copy_particle(index, &state.current.states, parent);
-            self.moves.push(Move::starting(true, state.carried[parent]));
+            self.moves.push(Move::starting(true));
+            self.totals.extend(&state.carried[parent * width..][..width]);
         }
-        proposal.run(seed, &self.parents, &mut self.states, &mut self.moves, workers)
+        proposal.run(seed, (&self.parents, &mut self.states), (&mut self.moves, &mut self.totals), workers)
     }
 }
 
 impl Pending {
     fn new(filter: &Filter) -> Result<Self> {
         let (particles, what) = (filter.options.particles, "the particles");
-        let cohort = || Cohort::new(&filter.model, particles);
+        let (cohort, width) = (|| Cohort::new(&filter.model, particles), totals_per_particle(&filter.model));
         Ok(Self {
             next: cohort()?,
             moves: memory::filled(what, particles, Move::default())?,
+            totals: memory::filled(what, particles * width, 0)?,
             log_weights: memory::filled(what, particles, 0.0)?,
             shares: memory::filled(what, particles, 0.0)?,
             parents: memory::filled(what, particles, 0)?,
@@ -93,10 +100,19 @@ impl Pending {
                 parents: cohort()?,
                 states: cohort()?,
                 moves: memory::with_capacity(what, particles)?,
+                totals: memory::with_capacity(what, particles * width)?,
             },
-            carries: false,
+            carries: memory::filled(what, width, false)?,
             vacated: memory::with_capacity(what, particles)?,
         })
+    }
+
+    /// Puts the offspring number `index` in `slot`.
+    pub fn adopt(&mut self, slot: usize, index: usize) {
+        let width = self.carries.len();
+        self.next.copy_particle(slot, &self.offspring.states, index);
+        self.moves[slot] = self.offspring.moves[index];
+        self.totals[slot * width..][..width].copy_from_slice(&self.offspring.totals[index * width..][..width]);
     }
 
     /// Multiplies the weights by `log_factor` and normalises them. Returns whether any weight is left.
@@ -113,14 +129,19 @@ impl Pending {
     /// Draws the particles, resampling if their weights call for it.
     fn draw(&mut self, filter: &Filter, proposal: &Proposal, seed: u64, workers: &mut Workers) -> Result<()> {
         let (state, options, blind) = (&filter.state, &filter.options, proposal.target.blind);
-        let starts = state.log_weights.iter().zip(&state.carried);
-        for (particle, (&log_weight, &carried)) in self.moves.iter_mut().zip(starts) {
-            *particle = Move::starting(log_weight > f64::NEG_INFINITY, carried);
+        for (particle, &log_weight) in self.moves.iter_mut().zip(&state.log_weights) {
+            *particle = Move::starting(log_weight > f64::NEG_INFINITY);
         }
+        self.totals.copy_from_slice(&state.carried);
         self.log_weights.copy_from_slice(&state.log_weights);
         let first_seed = child_seed(seed, purpose::FIRST_DRAWS);
         if !blind {
-            proposal.run(first_seed, &state.current.states, &mut self.next, &mut self.moves, workers)?;
+            proposal.run(
+                first_seed,
+                (&state.current.states, &mut self.next),
+                (&mut self.moves, &mut self.totals),
+                workers,
+            )?;
         }
         if !self.weigh(|particle| particle.log_normaliser) {
             return Ok(());
@@ -132,7 +153,12 @@ impl Pending {
         self.resampled = self.ess < options.ess_threshold * options.particles as f64 * (1.0 - 1e-12);
         if !self.resampled {
             if blind {
-                proposal.run(first_seed, &state.current.states, &mut self.next, &mut self.moves, workers)?;
+                proposal.run(
+                    first_seed,
+                    (&state.current.states, &mut self.next),
+                    (&mut self.moves, &mut self.totals),
+                    workers,
+                )?;
             }
             return Ok(());
         }
@@ -145,20 +171,20 @@ impl Pending {
         self.log_weights.fill(weights::log_share(options.particles));
         let parent_of = |slot: &u32| self.parents[*slot as usize] as usize;
         if blind {
-            let copies = &mut self.offspring.parents;
+            let (copies, width) = (&mut self.offspring.parents, self.carries.len());
             copies.bytes_mut().copy_from_slice(state.current.states.bytes());
             for slot in &self.vacated {
                 copies.copy_particle(*slot as usize, &state.current.states, parent_of(slot));
-                self.moves[*slot as usize] = Move::starting(true, state.carried[parent_of(slot)]);
+                self.moves[*slot as usize] = Move::starting(true);
+                (0..width).for_each(|cell| {
+                    self.totals[*slot as usize * width + cell] = state.carried[parent_of(slot) * width + cell]
+                });
             }
-            proposal.run(first_seed, copies, &mut self.next, &mut self.moves, workers)?;
+            proposal.run(first_seed, (copies, &mut self.next), (&mut self.moves, &mut self.totals), workers)?;
         } else {
             let seed = child_seed(seed, purpose::FURTHER_DRAWS);
             self.offspring.draw(self.vacated.iter().map(parent_of), state, proposal, seed, workers)?;
-            for (index, &slot) in self.vacated.iter().enumerate() {
-                self.next.copy_particle(slot as usize, &self.offspring.states, index);
-                self.moves[slot as usize] = self.offspring.moves[index];
-            }
+            (0..self.vacated.len()).for_each(|index| self.adopt(self.vacated[index] as usize, index));
         }
         Ok(())
     }
@@ -166,7 +192,7 @@ impl Pending {
     /// Applies the weights that depend on the draws, and takes the twist out again.
     fn finish(&mut self, proposal: &Proposal) {
         let blind = proposal.target.blind;
-        self.increment += proposal.target.log_scale;
+        self.increment += proposal.target.evidence.log_scale;
         if self.increment == f64::NEG_INFINITY {
             return;
         }
@@ -181,12 +207,12 @@ impl Pending {
         if self.moves.iter().any(|particle| particle.log_future != 0.0) {
             self.weigh(|particle| -particle.log_future);
         }
-        self.carries = proposal.target.window_stays_open;
+        self.carries.iter_mut().zip(proposal.target.cells).for_each(|(carries, cell)| *carries = cell.stays_open);
     }
 }
 
-/// Is shown each particle's log-weight and true count after every step that leaves some.
-pub type Watcher<'a> = &'a mut dyn FnMut(f64, usize);
+/// Is shown each particle's log-weight and totals after every step that leaves some.
+pub type Watcher<'a> = &'a mut dyn FnMut(f64, &[usize]);
 
 impl Filter {
     pub(super) fn advance_to(&mut self, end: usize, monitor: &mut Monitor) -> Result<()> {
@@ -204,22 +230,24 @@ impl Filter {
             return Ok(());
         }
         let batches = self.options.particles.div_ceil(LANES);
-        let worthwhile = if self.model.built_in().is_some() {
+        let worthwhile = if self.model.is_drawn() {
             worthwhile_threads(self.options.method, batches * self.model.agents(), end - self.times_done())
         } else {
             batches
         };
         let threads = self.model.usable_threads(self.options.threads).min(batches).min(worthwhile).max(1);
         let mut workspaces: Vec<Workspace> = std::iter::repeat_with(Workspace::default).take(threads).collect();
-        let (mut pending, mut tables, mut agent_steps) = (Pending::new(self)?, TargetTables::default(), Vec::new());
+        let (mut pending, mut tables, mut weights) =
+            (Pending::new(self)?, TargetTables::default(), WayWeights::default());
         Team::with(threads, |team| {
             let workers = &mut Workers { team, workspaces: &mut workspaces, monitor };
             while self.times_done() < end && self.state.zero.is_none() {
                 workers.monitor.update(self.times_done(), self.observations.times())?;
-                self.prepare(&mut pending, &mut tables, &mut agent_steps, workers)?;
+                self.prepare(&mut pending, &mut tables, &mut weights, workers)?;
                 self.commit(&mut pending, workers.monitor)?;
                 if let (Some(watch), None) = (&mut watcher, self.state.zero) {
-                    self.state.log_weights.iter().zip(&pending.moves).for_each(|(&log, moved)| watch(log, moved.count));
+                    let totals = pending.totals.chunks_exact(pending.carries.len());
+                    self.state.log_weights.iter().zip(totals).for_each(|(&log, totals)| watch(log, totals));
                 }
             }
             Ok(())
@@ -230,11 +258,11 @@ impl Filter {
         &self,
         pending: &mut Pending,
         tables: &mut TargetTables,
-        agent_steps: &mut Vec<AgentStep>,
+        weights: &mut WayWeights,
         workers: &mut Workers,
     ) -> Result<()> {
         let target = tables.target(self)?;
-        let proposal = Proposal::new(self, &target, agent_steps)?;
+        let proposal = Proposal::new(self, &target, weights)?;
         let seed = child_seed(self.options.seed, self.times_done() as u64);
         pending.increment = 0.0;
         pending.families.begin(&self.state.families);
@@ -273,11 +301,18 @@ impl Filter {
         }
         std::mem::swap(&mut state.log_weights, &mut pending.log_weights);
         // A particle of no weight takes a live one's count, so as not to widen the tables over counts.
-        let weighted = || state.log_weights.iter().zip(&pending.moves);
-        let carried = |particle: &Move| if pending.carries { particle.count } else { 0 };
-        let counts = || weighted().map(|(&log, particle)| (log > f64::NEG_INFINITY).then_some(carried(particle)));
-        let usual = counts().flatten().next().unwrap_or(0);
-        state.carried.iter_mut().zip(counts()).for_each(|(carried, count)| *carried = count.unwrap_or(usual));
+        let (width, is_live) =
+            (pending.carries.len(), |particle: usize| state.log_weights[particle] > f64::NEG_INFINITY);
+        let usual = (0..state.log_weights.len()).find(|&particle| is_live(particle)).unwrap_or(0);
+        for (cell, &carries) in pending.carries.iter().enumerate() {
+            for (particle, carried) in state.carried[cell..].iter_mut().step_by(width).enumerate() {
+                *carried = if carries {
+                    pending.totals[if is_live(particle) { particle } else { usual } * width + cell]
+                } else {
+                    0
+                };
+            }
+        }
         pending.families.commit(&mut state.families);
         state.resamplings += usize::from(pending.resampled);
         state.increments.push(pending.increment);

@@ -24,24 +24,30 @@ impl Pending {
         }
         let mut rng = stream(child_seed(seed, purpose::RESAMPLING));
         let (mut kept, mut attempts) = (0, 0);
-        while attempts < limit && proposal.target.log_scale > f64::NEG_INFINITY {
-            let draw_parent = |rng: &mut crate::Stream| {
+        while attempts < limit && proposal.target.evidence.log_scale > f64::NEG_INFINITY {
+            let draw_parent = |shares: &[f64], rng: &mut crate::Stream| {
                 let position = rng.random::<f64>() * sum;
-                self.shares.partition_point(|&cumulative| cumulative <= position).min(particles - 1)
+                shares.partition_point(|&cumulative| cumulative <= position).min(particles - 1)
             };
             let round = (limit - attempts).min(particles as u64) as usize;
             let (mut replay, round_seed) = (rng.clone(), child_seed(child_seed(seed, purpose::FIRST_DRAWS), attempts));
-            self.offspring.draw((0..round).map(|_| draw_parent(&mut rng)), state, proposal, round_seed, workers)?;
-            for (index, drawn) in self.offspring.moves.iter().enumerate() {
-                let parent = draw_parent(&mut replay);
-                if drawn.log_correction > f64::NEG_INFINITY {
+            self.offspring.draw(
+                (0..round).map(|_| draw_parent(&self.shares, &mut rng)),
+                state,
+                proposal,
+                round_seed,
+                workers,
+            )?;
+            for index in 0..round {
+                let parent = draw_parent(&self.shares, &mut replay);
+                if self.offspring.moves[index].log_correction > f64::NEG_INFINITY {
                     if kept == particles {
                         // Leaving out the last particle and its attempt is what makes the estimate unbiased.
                         self.keep_alive(particles as f64 / attempts as f64);
                         return Ok(());
                     }
-                    self.next.copy_particle(kept, &self.offspring.states, index);
-                    (self.moves[kept], self.parents[kept]) = (*drawn, parent as u32);
+                    self.adopt(kept, index);
+                    self.parents[kept] = parent as u32;
                     kept += 1;
                 }
                 attempts += 1;

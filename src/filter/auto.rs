@@ -12,9 +12,7 @@ pub fn bif_of_method(
     monitor: &mut Monitor,
 ) -> Result<Option<Bif>> {
     match options.method {
-        Method::Auto if model.built_in().is_some() => {
-            super::pilot::fit_for(model, observations, options, monitor).map(Some)
-        }
+        Method::Auto if model.is_drawn() => super::pilot::fit_for(model, observations, options, monitor).map(Some),
         Method::ApproximateControlled if model.compartments() == Some(Compartments::Sis) => {
             Bif::translated_poisson(model, observations, monitor).map(Some)
         }

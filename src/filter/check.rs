@@ -91,7 +91,7 @@ impl<'a> Trial<'a> {
             self.compare(&witness.filter);
             self.variance = self.variance.max(self.claimed + witness.audit(bif, monitor)?.squared_error(particles));
         }
-        if looks_ahead.is_none_or(|bif| bif.twist() != Twist::AgentLevel || !bif.is_for(model)) {
+        if looks_ahead.is_none_or(|bif| bif.twist() != Twist::AgentLevel || !bif.is_for(model, observations)) {
             let mut best = Filter::new(model, observations, &self.options(Method::Auto, few), monitor)?;
             best.run(monitor)?;
             self.compare(&best);

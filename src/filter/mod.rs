@@ -9,7 +9,6 @@ mod auto;
 mod check;
 mod cohort;
 mod condition;
-mod custom_proposal;
 mod diagnostics;
 mod genealogy;
 mod lanes;
@@ -41,7 +40,7 @@ pub(crate) use genealogy::{Families, Generation};
 use crate::base::{error::ensure, memory};
 use crate::model::{AgentTest, Model, Observations, Report};
 use crate::twist::{Bif, Twist};
-use crate::{Monitor, Result};
+use crate::{Error, Monitor, Result};
 use std::sync::Arc;
 
 /// A particle filter, at some point of its way through the data.
@@ -60,13 +59,13 @@ pub struct Filter {
 /// What the steps change.
 #[derive(Clone)]
 pub(crate) struct State {
-    /// The particles at the last time done. Before time 0 everyone is susceptible.
+    /// The particles at the last time done. Before time 0 everyone is in phase 0.
     pub current: Arc<Generation>,
     /// The generations before it, if history is kept.
     pub history: Vec<Arc<Generation>>,
     /// Normalised, for the law of the states given the data so far: the twist is taken out.
     pub log_weights: Vec<f64>,
-    /// Each particle's cases in the open window of incidence.
+    /// By particle and series of counts, the cases in its open window.
     pub carried: Vec<usize>,
     pub families: Families,
     pub increments: Vec<f64>,
@@ -105,13 +104,16 @@ impl Filter {
         // Three generations are in use during a step, and about 16 words per particle.
         let generations = 3 + if options.keep_history { observations.times() } else { 0 };
         let per_generation = Cohort::bytes_for(model, particles).saturating_add(4 * particles);
-        let bytes = memory::cells(&[generations, per_generation]).saturating_add(128 * particles);
+        let totals = memory::cells(&[particles, target::totals_per_particle(model)]);
+        let bytes = memory::cells(&[generations, per_generation])
+            .saturating_add(104 * particles)
+            .saturating_add(memory::cells(&[24, totals]));
         memory::ensure_available("the particles", bytes)?;
         let state = State {
             current: Arc::new(Generation { states: Cohort::new(model, particles)?, parents: Vec::new() }),
             history: Vec::new(),
             log_weights: memory::filled("the particles", particles, weights::log_share(particles))?,
-            carried: memory::filled("the particles", particles, 0)?,
+            carried: memory::filled("the particles", totals, 0)?,
             families: Families::new(particles)?,
             increments: Vec::new(),
             ess: Vec::new(),
@@ -137,15 +139,41 @@ impl Filter {
     ///
     /// Filters with a BIF have planned for the data they were given, and take no more.
     pub fn observe(&mut self, report: Report, tests: &[AgentTest], monitor: &mut Monitor) -> Result<()> {
+        self.check_is_online()?;
+        let times = self.observations.times();
+        self.observations.push(&self.model, report, tests)?;
+        self.run(monitor).inspect_err(|_| self.observations.truncate(times))
+    }
+
+    /// Takes `observations` that begin with the filter's own and go on, and filters up to their end. If that fails, the
+    /// filter keeps the data as far as it has come. It serves the same methods as [`observe`](Self::observe).
+    pub fn extend(&mut self, observations: &Observations, monitor: &mut Monitor) -> Result<()> {
+        self.check_is_online()?;
+        observations.check_against(&self.model)?;
+        let (own, given) = (self.observations.times(), observations.times());
+        ensure!(given >= own, Invalid, "the data have {given} time points, but the filter has {own} already");
+        if let Some(time) = (0..own).find(|&time| !observations.agrees_with(&self.observations, time)) {
+            return Err(Error::Invalid(format!("the data at time {time} are not those that the filter has already")));
+        }
+        monitor.poll()?;
+        let earlier = std::mem::replace(&mut self.observations, observations.clone());
+        self.run(monitor).inspect_err(|_| {
+            if self.times_done() <= own {
+                self.observations = earlier;
+            } else if let Ok(done) = observations.first(self.times_done()) {
+                self.observations = done;
+            }
+        })
+    }
+
+    fn check_is_online(&self) -> Result<()> {
         let method = self.options.method;
         ensure!(
             !method.uses_bif(),
             Unsupported,
             "the {method} filter looks ahead, so it takes no reports as they arrive: use auxiliary or bootstrap"
         );
-        let times = self.observations.times();
-        self.observations.push(&self.model, report, tests)?;
-        self.run(monitor).inspect_err(|_| self.observations.truncate(times))
+        Ok(())
     }
 
     /// A copy, or an error where `clone` would run out of memory. It goes on to the same bits as the original.

@@ -1,28 +1,29 @@
-//! Proposals that take one particle at a time, for twists that the fast path cannot follow.
+//! Proposals that take one particle at a time, for the paper's tables and approximations.
 
-use super::cohort;
+use super::cohort::{self, Cohort};
 use super::proposal::Task;
-use super::target::Target;
+use super::target::{Target, totals_per_particle};
 use crate::base::memory;
 use crate::dist::simd::LANES;
-use crate::model::{Model, TransitionWorkspace};
+use crate::model::{Model, Phase, Stepper};
 use crate::{Result, Stream, stream};
+use std::ops::Range;
 
 /// One particle before its move.
 pub struct Particle<'a> {
-    /// All susceptible at time 0.
-    pub previous: &'a [u8],
-    /// By agent and state, times the likelihood of the agent's tests: a row need not sum to 1.
+    /// All in phase 0 at time 0.
+    pub previous: &'a [Phase],
+    /// By agent and way, times the likelihood of the agent's data: a row need not sum to 1.
     pub probabilities: &'a [f64],
-    /// The cases in the open window of incidence.
-    pub carried: usize,
+    /// By series of counts, the cases in its open window.
+    pub carried: &'a [usize],
 }
 
 /// The weights of a move.
 pub struct Proposed {
     /// log f(ψ | previous). If it is −∞ the next states are not read.
     pub log_normaliser: f64,
-    /// The twist's view of the later data at the next states.
+    /// A table's view of the later data at the next states.
     pub log_future: f64,
 }
 
@@ -37,113 +38,91 @@ pub trait ParticleProposal: Sync {
         &self,
         particle: &Particle,
         rng: &mut Stream,
-        next: &mut [u8],
+        next: &mut [Phase],
         workspace: &mut Self::Workspace,
     ) -> Result<Proposed>;
 }
 
-/// A task's particles unpacked, with each agent's next-state probabilities.
+/// A task's particles unpacked, with each agent's probability of each way.
+#[derive(Default)]
 pub struct Unpacked {
-    agents: usize,
     cells: usize,
-    previous: Vec<u8>,
+    previous: Vec<Phase>,
     probabilities: Vec<f64>,
-    transitions: TransitionWorkspace,
+    stepper: Stepper,
 }
 
 impl Unpacked {
-    pub fn new(model: &Model) -> Result<Self> {
-        let (agents, transitions) = (model.agents(), TransitionWorkspace::new(model)?);
-        Ok(Self {
-            agents,
-            cells: agents * model.states(),
-            previous: Vec::new(),
-            probabilities: Vec::new(),
-            transitions,
-        })
-    }
-
-    /// Calls the dynamics once for the whole task, and multiplies in the tests that the draw follows.
-    pub fn load(&mut self, target: &Target, task: &mut Task) -> Result<()> {
-        let (particles, model) = (task.moves.len(), target.model);
-        memory::resize("the particles", &mut self.previous, particles * self.agents, 0)?;
+    /// Calls the dynamics once for the whole task.
+    pub fn load(&mut self, target: &Target, task: &Task) -> Result<()> {
+        let (particles, model, bytes) = (task.moves.len(), target.model, Cohort::bytes_for(target.model, 1));
+        self.cells = model.agents() * model.graph().most_ways();
+        memory::resize("the particles", &mut self.previous, particles * model.agents(), 0)?;
         memory::resize("probabilities", &mut self.probabilities, particles * self.cells, 0.0)?;
-        let bytes = cohort::Cohort::bytes_for(model, 1);
-        for (index, states) in self.previous.chunks_exact_mut(self.agents).enumerate() {
-            cohort::unpack(&task.previous[index / LANES * bytes..][..bytes], index % LANES, states);
+        for (index, phases) in self.previous.chunks_exact_mut(model.agents()).enumerate() {
+            cohort::unpack(model.graph(), &task.previous[index / LANES * bytes..][..bytes], index % LANES, phases);
         }
-        if target.time == 0 {
-            let (first, others) = self.probabilities.split_at_mut(self.cells);
-            model.fill_transitions(0, &[], first, &mut self.transitions)?;
-            others.chunks_exact_mut(self.cells).for_each(|other| other.copy_from_slice(first));
-        } else {
-            model.fill_transitions(target.time, &self.previous, &mut self.probabilities, &mut self.transitions)?;
-        }
-        for probabilities in self.probabilities.chunks_exact_mut(self.cells) {
-            for tested in target.guiding_evidence() {
-                let law = &mut probabilities[tested.agent * model.states()..][..model.states()];
-                (0..).zip(law).for_each(|(state, probability)| *probability *= tested.likelihood(state));
-            }
-        }
-        // A particle that is not moved keeps its states.
-        task.next.copy_from_slice(task.previous);
-        Ok(())
+        self.stepper.fill(model, target.time, &self.previous, &mut self.probabilities)
     }
 
-    pub fn previous(&self, particle: usize) -> &[u8] {
-        &self.previous[particle * self.agents..][..self.agents]
-    }
-
-    pub fn probabilities_mut(&mut self, particle: usize) -> &mut [f64] {
-        &mut self.probabilities[particle * self.cells..][..self.cells]
-    }
-
-    pub fn probabilities(&self, particle: usize) -> &[f64] {
-        &self.probabilities[particle * self.cells..][..self.cells]
-    }
-
-    /// Packs the next states of the task's particle `index`, and adds to its count.
-    pub fn store(&self, model: &Model, task: &mut Task, index: usize, next: &[u8]) {
-        let (bytes, counted) = (cohort::Cohort::bytes_for(model, 1), model.counted());
-        cohort::pack(next, index % LANES, &mut task.next[index / LANES * bytes..][..bytes]);
-        let moves = self.previous(index).iter().zip(next);
-        task.moves[index].count += moves.filter(|&(&previous, &next)| counted.counts(previous, next)).count();
+    pub fn chances(&self, particles: Range<usize>) -> &[f64] {
+        &self.probabilities[particles.start * self.cells..particles.end * self.cells]
     }
 }
 
 /// One thread's memory for a [`ParticleProposal`].
 pub struct ParticleWorkspace<W> {
     unpacked: Unpacked,
-    next: Vec<u8>,
+    next: Vec<Phase>,
     own: W,
 }
 
 impl<W> ParticleWorkspace<W> {
     pub fn new(model: &Model, own: W) -> Result<Self> {
-        Ok(Self { unpacked: Unpacked::new(model)?, next: memory::filled("a particle", model.agents(), 0)?, own })
+        Ok(Self { unpacked: Unpacked::default(), next: memory::filled("a particle", model.agents(), 0)?, own })
     }
 }
 
 pub fn run<P: ParticleProposal>(
     proposal: &P,
     target: &Target,
-    mut task: Task,
+    task: Task,
     workspace: &mut ParticleWorkspace<P::Workspace>,
 ) -> Result<()> {
-    let ParticleWorkspace { unpacked, next, own } = workspace;
-    unpacked.load(target, &mut task)?;
-    for index in 0..task.moves.len() {
+    let (ParticleWorkspace { unpacked, next, own }, model) = (workspace, target.model);
+    let (graph, bytes, width) = (model.graph(), Cohort::bytes_for(model, 1), totals_per_particle(model));
+    let step = graph.step_into(target.time);
+    unpacked.load(target, &task)?;
+    // A particle that is not moved keeps its states.
+    task.next.copy_from_slice(task.previous);
+    let particles =
+        unpacked.previous.chunks_exact(model.agents()).zip(unpacked.probabilities.chunks_exact_mut(unpacked.cells));
+    for (index, (previous, probabilities)) in particles.enumerate() {
         if !task.moves[index].live {
             continue;
         }
-        let (previous, probabilities) = (unpacked.previous(index), unpacked.probabilities(index));
-        let particle = Particle { previous, probabilities, carried: task.moves[index].count };
-        let proposed = proposal.propose(&particle, &mut stream(task.seed_of(index)), next, own)?;
-        task.moves[index].log_normaliser = proposed.log_normaliser;
-        if proposed.log_normaliser > f64::NEG_INFINITY {
-            task.moves[index].log_future = proposed.log_future;
-            unpacked.store(target.model, &mut task, index, next);
+        for (agent, weights) in target.evidence.each() {
+            let ways = probabilities[agent * graph.most_ways()..].iter_mut().zip(step.from(previous[agent]));
+            ways.for_each(|(probability, way)| *probability *= weights[usize::from(way.passage)]);
         }
+        let rng = &mut stream(task.seed_of(index));
+        let (particle, totals) = (&mut task.moves[index], &mut task.totals[index * width..][..width]);
+        let proposed = proposal.propose(&Particle { previous, probabilities, carried: totals }, rng, next, own)?;
+        particle.log_normaliser = proposed.log_normaliser;
+        if proposed.log_normaliser == f64::NEG_INFINITY {
+            continue;
+        }
+        cohort::pack(graph, next, index % LANES, &mut task.next[index / LANES * bytes..][..bytes]);
+        for (first, counts) in model.streams().counts() {
+            let is_counted =
+                |&agent: &usize| counts.occasion.holds(graph.passage(target.time, previous[agent], next[agent]));
+            (0..next.len())
+                .filter(is_counted)
+                .filter_map(|agent| counts.strata.of(agent))
+                .for_each(|stratum| totals[first + stratum] += 1);
+        }
+        particle.log_future = proposed.log_future;
+        target.weigh_totals(totals, std::slice::from_mut(particle));
     }
     Ok(())
 }

@@ -1,12 +1,12 @@
 //! Builds the agent-level twist, with short pilot runs where the mean field alone cannot be trusted.
 
-use super::cohort::lane_counts;
+use super::cohort::{Planes, lane_counts};
 use super::lanes::Exposures;
 use super::witness::Witness;
 use super::{Filter, FilterOptions, Method, State, ZeroReason};
-use crate::base::{memory, random::child_seed};
+use crate::base::{error::ensure, memory, random::child_seed};
 use crate::dist::simd::{LANES, Simd, dispatch};
-use crate::model::{BuiltIn, Model, Observations};
+use crate::model::{Model, Observations, StateSet};
 use crate::twist::agent_level::{self, ContactSample, Fitted};
 use crate::twist::{Bif, Fit, Form, ProductTwist, Strength, Twist};
 use crate::{Error, Monitor, Result};
@@ -28,7 +28,7 @@ const CAUTIOUS_RECOVERY_ODDS: [f64; 3] = [0.1, 1e-3, 1e-8];
 const SAMPLE_MEMORY: f64 = 0.15;
 
 impl Bif {
-    /// The agent-level twist, which [`Method::Auto`] uses. It serves every built-in model.
+    /// The agent-level twist, which [`Method::Auto`] uses. It serves every model but a callback.
     ///
     /// Where the fit is in doubt, pilot runs choose between it, the same at half strength, and the auxiliary filter:
     /// [`fit`](Self::fit) and [`twist`](Self::twist) say what happened. `seed` is for the pilots, whose random numbers
@@ -45,23 +45,25 @@ pub fn fit_for(
     options: &FilterOptions,
     monitor: &mut Monitor,
 ) -> Result<Bif> {
-    let built_in = model.built_in().ok_or_else(|| {
-        Error::Unsupported("the agent-level BIF does not serve callback models; build it for a built-in model".into())
-    })?;
+    ensure!(
+        model.is_drawn(),
+        Unsupported,
+        "the agent-level BIF does not serve callback models; build it for a built-in model"
+    );
     observations.check_against(model)?;
     let bif = |twist, fit, product| Bif::new(twist, fit, model, observations, Form::Product(product));
     let fallback = bif(Twist::NextReport, Fit::FellBack, ProductTwist::default());
-    if observations.times() == 0 || !agent_level::fits_in_memory(model, observations.times()) {
+    let Some(sectors) = agent_level::lay_out(model, observations.times())?.filter(|_| observations.times() > 0) else {
         return Ok(fallback);
-    }
+    };
     let particles = options.particles.min(PILOT_AGENTS / model.agents()).clamp(2 * LANES, MOST_PILOT_PARTICLES);
     let pilots = Pilots { model, observations, particles: particles.next_multiple_of(LANES), options };
-    let witness = (!built_in.is_fully_connected()).then(|| pilots.witness(monitor)).transpose()?;
+    let witness = agent_level::has_pairs(model).then(|| pilots.witness(monitor)).transpose()?;
     let contacts = match &witness {
-        Some(witness) => pilots.sample_contacts(built_in, &witness.filter.state, monitor)?,
+        Some(witness) => pilots.sample_contacts(&witness.filter.state, monitor)?,
         None => Vec::new(),
     };
-    let Fitted { twist, settled, damped, doubt } = agent_level::fit(model, built_in, observations, &contacts, monitor)?;
+    let Fitted { twist, settled, damped, doubt } = agent_level::fit(model, observations, &sectors, &contacts, monitor)?;
     let (converged, credible) = (settled && !damped, settled && doubt <= MOST_DOUBT);
     let full = bif(Twist::AgentLevel, if converged { Fit::Converged } else { Fit::Damped }, twist);
     if witness.is_none() && converged && credible {
@@ -76,13 +78,15 @@ pub fn fit_for(
     if at_full.cost(&[auxiliary]) * if credible { NO_LOSS } else { CLEAR_WIN } < auxiliary.cost(&[at_full]) {
         return Ok(full);
     }
-    let half = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(Strength::Half, 1.0)?);
+    let half = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(model.graph(), Strength::Half, 1.0)?);
     let scores = [auxiliary, score(2, &half)?.at_least(audit.least_variance(0.5)), at_full];
     let [auxiliary, at_half, at_full] = scores.map(|score| score.cost(&scores));
-    if scores.iter().all(|score| score.zero == Some(ZeroReason::ParticlesRanOut)) && model.states() > 2 {
-        // Recovery is the one move that can leave a particle with no way to explain the later data.
+    let has_end = (0..model.states() as u8).any(|state| model.graph().is_absorbing(state));
+    if scores.iter().all(|score| score.zero == Some(ZeroReason::ParticlesRanOut)) && has_end {
+        // Recovery for good is the move that most often leaves a particle with no way to explain the later data.
         for (number, recovery_odds) in (3..).zip(CAUTIOUS_RECOVERY_ODDS) {
-            let cautious = bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(Strength::Full, recovery_odds)?);
+            let cautious =
+                bif(Twist::AgentLevel, Fit::Damped, twist.adjusted(model.graph(), Strength::Full, recovery_odds)?);
             if score(number, &cautious)?.zero.is_none() {
                 return Ok(cautious);
             }
@@ -149,27 +153,29 @@ impl Pilots<'_> {
     }
 
     /// One sample per time point that the pilot reaches.
-    fn sample_contacts(&self, model: BuiltIn, state: &State, monitor: &mut Monitor) -> Result<Vec<ContactSample>> {
-        let agents = self.model.agents();
+    fn sample_contacts(&self, state: &State, monitor: &mut Monitor) -> Result<Vec<ContactSample>> {
+        let (model, graph, agents) = (self.model, self.model.graph(), self.model.agents());
         let mut samples = memory::filled("the twist", self.observations.times(), ContactSample::default())?;
         let mut exposures = Exposures::default();
         let (mut susceptible, mut infectious) =
             (memory::filled("the twist", agents, 0)?, memory::filled("the twist", agents, 0)?);
         for (time, (generation, sample)) in state.history.iter().chain([&state.current]).zip(&mut samples).enumerate() {
-            for batch in generation.states.bytes().chunks_exact(generation.states.batch_bytes()) {
+            let law = model.law(time + 1)?;
+            for bytes in generation.states.bytes().chunks_exact(generation.states.batch_bytes()) {
                 monitor.poll()?;
-                for agent in 0..agents {
-                    let (low, high) = (batch[agent], batch.get(agents + agent).copied().unwrap_or(0));
-                    (susceptible[agent], infectious[agent]) = (!low & !high, low & !high);
-                }
+                let planes = Planes { bytes, agents };
+                planes.mark(graph, StateSet(1), &mut susceptible);
                 sample.force += dispatch!(|simd| {
-                    exposures.update(simd, model, time + 1, &infectious)?;
-                    let mut force = simd.splat(0.0);
-                    for (agent, (rate, &lanes)) in model.rates.infection.iter().zip(&susceptible).enumerate() {
-                        force += (simd.load(exposures.local(simd, agent)) * rate.yes).only(simd.mask(lanes));
+                    exposures.update(simd, (model, &law, time), planes, &mut infectious)?;
+                    let (exposure, rates, mut force) =
+                        (&exposures.sets[0], &law.phases[0].infections[0].rate, simd.splat(0.0));
+                    for (agent, &lanes) in susceptible.iter().enumerate() {
+                        let local = simd.load(exposure.of(agent)) - simd.load(exposure.shared);
+                        force += (local * rates.of(agent)).only(simd.mask(lanes));
                     }
                     Ok::<_, Error>(force.sum())
                 })?;
+                planes.mark(graph, model.sources()[0], &mut infectious);
                 let counts = lane_counts(&susceptible).into_iter().zip(lane_counts(&infectious));
                 sample.pairs += counts.map(|(susceptible, infectious)| (susceptible * infectious) as f64).sum::<f64>();
             }

@@ -2,25 +2,24 @@
 
 use super::Filter;
 use super::cohort::Cohort;
-use super::custom_proposal::{self, CustomWorkspace};
-use super::lanes::{AgentStep, LaneProposal, LaneWorkspace};
+use super::lanes::{LaneProposal, LaneWorkspace, WayWeights};
 use super::particle_proposal::{self, ParticleProposal, ParticleWorkspace};
 use super::tabled::{ApproximateProposal, ApproximateWorkspace, TableProposal, TableWorkspace};
-use super::target::Target;
+use super::target::{Target, totals_per_particle};
 use crate::base::random::child_seed;
 use crate::base::team::Team;
-use crate::dist::simd::{LANES, per_lane};
-use crate::kernel::Batch;
+use crate::dist::simd::LANES;
 use crate::twist::{Bif, Form};
 use crate::{Monitor, Result};
 
-/// One particle's move. It starts with `live` and `carried` set, and zeros.
+/// Probabilities asked of a rule in one call. Calls can be dear, as they are into R.
+const CELLS_PER_CALL: usize = 1 << 18;
+
+/// One particle's move. It starts with `live` set, and zeros.
 #[derive(Clone, Copy, Default)]
 pub struct Move {
     /// A particle of no weight is not moved.
     pub live: bool,
-    /// The cases carried into the step, and afterwards the total with the step's own.
-    pub count: usize,
     /// The weight that does not depend on the draw: log f(ψ | parent).
     pub log_normaliser: f64,
     /// The weight that does.
@@ -30,8 +29,8 @@ pub struct Move {
 }
 
 impl Move {
-    pub fn starting(live: bool, carried: usize) -> Self {
-        Self { live, count: carried, log_normaliser: if live { 0.0 } else { f64::NEG_INFINITY }, ..Self::default() }
+    pub fn starting(live: bool) -> Self {
+        Self { live, log_normaliser: if live { 0.0 } else { f64::NEG_INFINITY }, ..Self::default() }
     }
 }
 
@@ -42,6 +41,8 @@ pub struct Task<'a> {
     pub previous: &'a [u8],
     pub next: &'a mut [u8],
     pub moves: &'a mut [Move],
+    /// By particle and series of counts: the cases carried into the step, and afterwards the totals with its own.
+    pub totals: &'a mut [usize],
 }
 
 impl Task<'_> {
@@ -52,18 +53,10 @@ impl Task<'_> {
     }
 }
 
-/// The kernel's view of up to eight moves.
-#[inline(always)]
-pub fn batch_of(moves: &[Move]) -> Batch {
-    let live = moves.iter().enumerate().fold(0, |live, (lane, particle)| live | u8::from(particle.live) << lane);
-    Batch { live, carried: per_lane(|lane| moves.get(lane).unwrap_or(&moves[0]).count) }
-}
-
 /// One thread's memory. Each part is made when it is first needed.
 #[derive(Default)]
 pub struct Workspace {
     lanes: Option<LaneWorkspace>,
-    custom: Option<CustomWorkspace>,
     table: Option<ParticleWorkspace<TableWorkspace>>,
     approximate: Option<ParticleWorkspace<ApproximateWorkspace>>,
 }
@@ -84,7 +77,6 @@ pub struct Proposal<'a> {
 
 enum Kind<'a> {
     Lanes(LaneProposal<'a>),
-    Custom,
     Table(TableProposal<'a>),
     Approximate(ApproximateProposal<'a>),
 }
@@ -97,21 +89,16 @@ pub struct Workers<'a, 'm> {
 }
 
 impl<'a> Proposal<'a> {
-    pub fn new(filter: &'a Filter, target: &'a Target<'a>, agent_steps: &'a mut Vec<AgentStep>) -> Result<Self> {
+    pub fn new(filter: &'a Filter, target: &'a Target<'a>, weights: &'a mut WayWeights) -> Result<Self> {
         let Filter { model, observations, options, .. } = filter;
         let approximate = options.method.is_biased();
-        let kind = match (filter.bif.as_ref().map(Bif::form), model.built_in()) {
-            (Some(Form::Table(table)), _) => {
+        let kind = match filter.bif.as_ref().map(Bif::form) {
+            Some(Form::Table(table)) => {
                 let exact = TableProposal::new(model, observations, table, target.time)?;
                 Kind::Table(if approximate { exact.approximate(options.swap_sweeps) } else { exact })
             }
-            _ if approximate => {
-                let future = Some(target.curve()).filter(|curve| !curve.is_empty());
-                let proposal = ApproximateProposal::new(model, observations, future, target.time, options.swap_sweeps);
-                Kind::Approximate(proposal?)
-            }
-            (_, Some(model)) => Kind::Lanes(LaneProposal::new(model, target, agent_steps)?),
-            (_, None) => Kind::Custom,
+            _ if approximate => Kind::Approximate(ApproximateProposal::new(target, options.swap_sweeps)),
+            _ => Kind::Lanes(LaneProposal::new(target, weights)?),
         };
         Ok(Self { target, kind })
     }
@@ -120,33 +107,33 @@ impl<'a> Proposal<'a> {
     pub fn run(
         &self,
         seed: u64,
-        previous: &Cohort,
-        next: &mut Cohort,
-        moves: &mut [Move],
+        (previous, next): (&Cohort, &mut Cohort),
+        (moves, totals): (&mut [Move], &mut [usize]),
         workers: &mut Workers,
     ) -> Result<()> {
+        let model = self.target.model;
         let batches = match self.kind {
-            Kind::Custom => custom_proposal::batches_per_call(self.target.model, moves.len(), workers.workspaces.len()),
             // Enough work to make handing out a task cheap.
-            Kind::Lanes(_) => (256 / self.target.model.agents()).max(1),
+            Kind::Lanes(_) if model.is_drawn() => 256 / model.agents(),
+            Kind::Lanes(_) => {
+                let fitting = CELLS_PER_CALL / (LANES * model.agents() * model.states());
+                fitting.min(moves.len().div_ceil(LANES * workers.workspaces.len()))
+            }
             Kind::Table(_) | Kind::Approximate(_) => 1,
         };
-        let (bytes, slots) = (batches * previous.batch_bytes(), batches * LANES);
-        let parts = previous.bytes().chunks(bytes).zip(next.bytes_mut().chunks_mut(bytes)).zip(moves.chunks_mut(slots));
-        let tasks = parts.enumerate().map(|(index, ((previous, next), moves))| Task {
+        let (bytes, slots) = (batches.max(1) * previous.batch_bytes(), batches.max(1) * LANES);
+        let states = previous.bytes().chunks(bytes).zip(next.bytes_mut().chunks_mut(bytes));
+        let parts = states.zip(moves.chunks_mut(slots).zip(totals.chunks_mut(slots * totals_per_particle(model))));
+        let tasks = parts.enumerate().map(|(index, ((previous, next), (moves, totals)))| Task {
             seed,
             first_slot: index * slots,
             previous,
             next,
             moves,
+            totals,
         });
-        let model = self.target.model;
         workers.team.for_each(tasks, workers.workspaces, workers.monitor, |task, workspace| match &self.kind {
             Kind::Lanes(lanes) => lanes.run(task, get_or_make(&mut workspace.lanes, || LaneWorkspace::new(model))?),
-            Kind::Custom => {
-                let workspace = get_or_make(&mut workspace.custom, || CustomWorkspace::new(model))?;
-                custom_proposal::run(self.target, task, workspace)
-            }
             Kind::Table(proposal) => self.run_singly(proposal, task, &mut workspace.table),
             Kind::Approximate(proposal) => self.run_singly(proposal, task, &mut workspace.approximate),
         })

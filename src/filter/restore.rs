@@ -1,9 +1,9 @@
 //! The checks of a filter that was saved.
 
 use super::Filter;
+use super::target::totals_per_particle;
 use crate::base::error::ensure;
-use crate::base::math;
-use crate::model::Counted;
+use crate::base::{math, memory};
 use crate::{Error, Result};
 
 /// No log-likelihood of one time point comes near this, and no sum of such overflows.
@@ -40,8 +40,12 @@ impl Filter {
         let weights = &state.log_weights;
         let normalised = weights.iter().all(|&log| log < 1e-6) && math::log_sum_exp(weights).abs() < 1e-6;
         ensure!(weights.len() == particles && normalised, Saved, "its weights do not sum to 1");
-        let most = if model.counted() == Counted::Incidence { drawn * model.agents() } else { 0 };
-        let counts_fit = state.carried.len() == particles && state.carried.iter().all(|&count| count <= most);
+        let width = totals_per_particle(model);
+        let is_open = |cell: usize| cell < model.count_series() && model.streams().cell(cell).0.occasion.is_entry();
+        let fits =
+            |(index, &count): (usize, &usize)| count <= if is_open(index % width) { drawn * model.agents() } else { 0 };
+        let counts_fit =
+            state.carried.len() == memory::cells(&[particles, width]) && state.carried.iter().enumerate().all(fits);
         ensure!(counts_fit && state.families.fits(particles), Saved, "its particles hold values out of range");
 
         let kept = if options.keep_history { drawn.saturating_sub(1) } else { 0 };
@@ -51,7 +55,7 @@ impl Filter {
             let parents_fit =
                 [0, particles].contains(&parents.len()) && parents.iter().all(|&p| (p as usize) < particles);
             ensure!(
-                parents_fit && generation.states.fits(model, particles)?,
+                parents_fit && generation.states.fits(model, particles, drawn),
                 Saved,
                 "its particles do not fit the model"
             );

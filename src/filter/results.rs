@@ -42,7 +42,7 @@ impl Filter {
         let agents = self.model.agents();
         let mut states = memory::filled("the particles", memory::cells(&[self.options.particles, agents]), 0)?;
         for (particle, states) in states.chunks_exact_mut(agents).enumerate() {
-            self.state.current.states.unpack(particle, states);
+            self.state.current.states.unpack(self.model.graph(), particle, states);
         }
         Ok(states)
     }
@@ -54,7 +54,7 @@ impl Filter {
         let mut states = memory::filled("probabilities", agents, 0)?;
         let mut total = 0.0;
         for (particle, weight) in self.weights()?.into_iter().enumerate() {
-            self.state.current.states.unpack(particle, &mut states);
+            self.state.current.states.unpack(self.model.graph(), particle, &mut states);
             probabilities.chunks_exact_mut(kinds).zip(&states).for_each(|(law, &state)| law[state as usize] += weight);
             total += weight;
         }
@@ -87,7 +87,7 @@ impl Filter {
             let mut trajectory = Trajectory::blank(agents, times)?;
             for time in (0..times).rev() {
                 let generation = self.state.history.get(time).unwrap_or(&self.state.current);
-                generation.states.unpack(particle, trajectory.at_mut(time));
+                generation.states.unpack(self.model.graph(), particle, trajectory.at_mut(time));
                 particle = generation.parents.get(particle).map_or(particle, |&parent| parent as usize);
             }
             trajectories.push(trajectory);

@@ -1,48 +1,37 @@
-//! What one step steers towards: its report, its tests and the twist, as weights on the count and on each agent.
+//! What one step steers towards: its data and the twist, as weights on each count and on each agent.
 
 use super::Filter;
+use super::proposal::Move;
 use crate::Result;
 use crate::base::{math, memory};
 use crate::kernel::CountWeights;
-use crate::model::{Counted, INFECTIOUS, Model, Observations};
-use crate::twist::{Form, Pair, ProductStep};
+use crate::model::{CountStream, Family, Model, Phase, StepEvidence, StepLaw};
+use crate::twist::{Form, LARGEST_TILT, Pair, ProductStep};
+use std::sync::Arc;
 
-/// The likelihood of one agent's tests, scaled so that the larger is 1.
-#[derive(Clone, Copy)]
-pub struct Evidence {
-    pub agent: usize,
-    pub if_infectious: f64,
-    pub if_not: f64,
-}
-
-impl Evidence {
-    pub fn likelihood(&self, state: u8) -> f64 {
-        if state == INFECTIOUS { self.if_infectious } else { self.if_not }
-    }
-}
-
-/// Replaces `evidence` with that of the agents tested at `time`, and returns the logarithm of the scale taken out.
-pub fn gather_evidence(observations: &Observations, time: usize, evidence: &mut Vec<Evidence>) -> Result<f64> {
-    let tests = observations.tests_at(time);
-    evidence.clear();
-    memory::reserve("tests", evidence, tests.len())?;
-    let mut log_scale = 0.0;
-    for tests in tests.chunk_by(|a, b| a.agent == b.agent) {
-        let logs = [INFECTIOUS, 0].map(|state| math::ln_product(tests.iter().map(|test| test.likelihood(state))));
-        let top = math::largest(&logs);
-        let [if_infectious, if_not] = logs.map(|log| if log == top { 1.0 } else { math::exp(log - top) });
-        evidence.push(Evidence { agent: tests[0].agent, if_infectious, if_not });
-        log_scale += top;
-    }
-    Ok(log_scale)
+/// What a step knows about one series of counts.
+#[derive(Default)]
+pub struct CellTarget {
+    /// Whether the draw or its weight looks at it. If not, `weights` means nothing.
+    pub matters: bool,
+    /// The report times the curve, less the tilt.
+    pub weights: CountWeights,
+    /// Multiplies the odds of being counted.
+    pub tilt: f64,
+    /// The twist's curve from the least possible total on; empty if it is flat.
+    curve: Vec<f64>,
+    first_total: usize,
+    /// Whether the next step's count starts from this one's.
+    pub stays_open: bool,
+    /// How much the draw would gain by following it.
+    sharpness: f64,
 }
 
 /// The tables behind a [`Target`], reused from step to step.
 #[derive(Default)]
 pub struct TargetTables {
-    weights: CountWeights,
-    curve: Vec<f64>,
-    evidence: Vec<Evidence>,
+    cells: Vec<CellTarget>,
+    evidence: StepEvidence,
     ln_factorials: Vec<f64>,
 }
 
@@ -50,92 +39,116 @@ pub struct TargetTables {
 pub struct Target<'a> {
     pub model: &'a Model,
     pub time: usize,
+    pub law: Arc<StepLaw>,
     /// Whether the draw ignores the data, which then weigh it afterwards.
     pub blind: bool,
-    /// The report times the curve, less the tilt. `None` if the count does not matter.
-    pub weights: Option<&'a CountWeights>,
-    /// Multiplies the odds of being counted.
-    pub tilt: f64,
-    pub evidence: &'a [Evidence],
-    /// The logarithm of the scale taken out of the evidence.
-    pub log_scale: f64,
+    pub cells: &'a [CellTarget],
+    /// The stream whose counts the draw is conditioned on, with its first cell. Its strata share no agent, so that is
+    /// exact. The other streams steer by their tilts alone, and weigh the draw.
+    pub guide: Option<(usize, &'a CountStream)>,
+    pub evidence: &'a StepEvidence,
     future: Option<&'a ProductStep>,
     own_twist: bool,
-    curve: &'a [f64],
-    first_total: usize,
-    /// Whether the next step's count starts from this one's.
-    pub window_stays_open: bool,
+}
+
+/// The totals that each particle has: one for each series of counts, and never none.
+pub fn totals_per_particle(model: &Model) -> usize {
+    model.count_series().max(1)
 }
 
 impl TargetTables {
     pub fn target<'a>(&'a mut self, filter: &'a Filter) -> Result<Target<'a>> {
         let (model, observations, time) = (&filter.model, &filter.observations, filter.times_done());
-        let (future, tilt) = match filter.bif.as_ref().map(|bif| bif.form()) {
-            Some(Form::Product(twist)) => (twist.at(time, observations.times()), twist.tilt(time)),
-            _ => (None, 0.0),
-        };
-        let own_twist = filter.bif.as_ref().is_some_and(|bif| bif.is_for(model));
-        let report = observations.reports()[time];
-        let carried = filter.state.carried.iter().copied();
-        let (first, most) = carried.fold((usize::MAX, 0), |(low, high), count| (low.min(count), high.max(count)));
-        let totals = first..most + model.agents() + 1;
+        let twist =
+            filter.bif.as_ref().and_then(|bif| if let Form::Product(twist) = bif.form() { Some(twist) } else { None });
+        let future = twist.and_then(|twist| twist.at(time, observations.times()));
+        let own_twist = filter.bif.as_ref().is_some_and(|bif| bif.is_for(model, observations));
+        let (streams, width, blind) = (model.streams(), totals_per_particle(model), filter.options.method.is_blind());
+        // An agent's tilts multiply, and their product must stay in range.
+        let largest_tilt = LARGEST_TILT.min(2.0 * LARGEST_TILT / streams.counts().count() as f64);
+        let lacking = model.count_series() - self.cells.len();
+        memory::reserve("the weights of counts", &mut self.cells, lacking)?;
+        self.cells.resize_with(model.count_series(), CellTarget::default);
 
-        self.curve.clear();
-        if let Some(step) = future.filter(|step| !step.curve.is_flat()) {
-            memory::resize("the twist", &mut self.curve, totals.len(), 0.0)?;
-            step.fill_curve(first, &mut self.curve, own_twist);
-        }
-        let counts = report.count().is_some() || !self.curve.is_empty();
-        let tilt = if counts { tilt } else { 0.0 };
-        if counts {
-            self.weights.set(totals, |logs| {
-                logs[..self.curve.len()].copy_from_slice(&self.curve);
-                (0u32..).zip(&mut *logs).for_each(|(index, log)| *log -= tilt * (first as f64 + f64::from(index)));
+        for (index, cell) in self.cells.iter_mut().enumerate() {
+            let ((counts, stratum), report) = (streams.cell(index), observations.report(index, time));
+            let carried = filter.state.carried[index..].iter().step_by(width);
+            let (first, most) = carried.fold((usize::MAX, 0), |(low, high), &count| (low.min(count), high.max(count)));
+            let totals = first..most + counts.strata.size(stratum) + 1;
+            cell.curve.clear();
+            if let Some(step) = future.filter(|step| !step.curve(index).is_flat()) {
+                memory::resize("the twist", &mut cell.curve, totals.len(), 0.0)?;
+                step.fill_curve(index, first, &mut cell.curve, own_twist);
+            }
+            // The approximate filters approximate the law of the count in every step.
+            cell.matters = report.count().is_some() || !cell.curve.is_empty() || filter.options.method.is_biased();
+            cell.tilt = twist
+                .filter(|_| cell.matters)
+                .map_or(0.0, |twist| twist.tilt(time, index).clamp(-largest_tilt, largest_tilt));
+            (cell.first_total, cell.stays_open) = (first, counts.occasion.is_entry() && !report.closes_window());
+            cell.sharpness = if cell.matters { 1e-3 } else { 0.0 };
+            if !cell.matters {
+                continue;
+            }
+            cell.weights.set(totals, |logs| {
+                logs[..cell.curve.len()].copy_from_slice(&cell.curve);
+                (0u32..).zip(&mut *logs).for_each(|(index, log)| *log -= cell.tilt * (first as f64 + f64::from(index)));
                 let Some(count) = report.count() else { return Ok(()) };
                 if self.ln_factorials.is_empty() {
                     let values = (0..model.agents() + 1).map(math::ln_factorial);
                     self.ln_factorials = memory::collected("the weights of counts", values)?;
                 }
-                model.report_law(time).add_log_densities(count, first, logs, &self.ln_factorials);
+                let law = model.report_law(index, time);
+                law.add_log_densities(count, first, logs, &self.ln_factorials);
+                cell.sharpness += if law.family == Family::Binomial {
+                    law.rate / (1.001 - law.rate)
+                } else {
+                    law.rate.min(1.0) / 2.0
+                };
                 Ok(())
             })?;
         }
+        self.evidence.set(model, observations, time)?;
+        let sharpness = |(first, counts): (usize, &CountStream)| {
+            self.cells[first..][..counts.strata.count()].iter().map(|cell| cell.sharpness).sum::<f64>()
+        };
+        let guide = streams
+            .counts()
+            .filter(|&stream| !blind && sharpness(stream) > 0.0)
+            .max_by(|&a, &b| sharpness(a).total_cmp(&sharpness(b)));
         Ok(Target {
             model,
             time,
-            blind: filter.options.method.is_blind(),
-            weights: counts.then_some(&self.weights),
-            tilt,
-            log_scale: gather_evidence(observations, time, &mut self.evidence)?,
+            law: model.law(time)?,
+            blind,
+            cells: &self.cells,
+            guide,
             evidence: &self.evidence,
             future,
             own_twist,
-            curve: &self.curve,
-            first_total: first,
-            window_stays_open: model.counted() == Counted::Incidence && !report.closes_window(),
         })
     }
 }
 
 impl<'a> Target<'a> {
-    /// The weights that the draw follows, if any.
-    pub fn guide(&self) -> Option<&'a CountWeights> {
-        self.weights.filter(|_| !self.blind)
-    }
-
-    /// The tests that the draw follows.
-    pub fn guiding_evidence(&self) -> &'a [Evidence] {
-        if self.blind { &[] } else { self.evidence }
+    /// The strata of the guide that matter, each with its cell.
+    #[inline(always)]
+    pub fn guiding_cells(&self) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+        let ((first, count), cells) =
+            (self.guide.map_or((0, 0), |(first, counts)| (first, counts.strata.count())), self.cells);
+        (0..count).map(move |stratum| (stratum, first + stratum)).filter(move |&(_, cell)| cells[cell].matters)
     }
 
     pub fn has_factors(&self) -> bool {
         self.future.is_some_and(|step| !step.factors.is_empty())
     }
 
-    /// Each agent's factor of the twist in `state`.
-    pub fn factor(&self, state: u8) -> impl Fn(usize) -> f64 + 'a {
-        static FLAT: ProductStep = ProductStep::FLAT;
-        self.future.unwrap_or(&FLAT).factor(state, self.own_twist)
+    /// Writes each agent's factor of the twist in `phase`.
+    pub fn fill_factors(&self, phase: Phase, factors: &mut [f64]) {
+        match self.future {
+            Some(step) => step.fill_factors(self.model.graph(), phase, self.own_twist, factors),
+            None => factors.fill(1.0),
+        }
     }
 
     /// The twist's terms for pairs of contacts: one for each agent, or none.
@@ -143,26 +156,37 @@ impl<'a> Target<'a> {
         self.future.map_or(&[], |step| &step.pairs)
     }
 
-    /// The twist's curve from the least possible total on; empty if it is flat.
-    pub fn curve(&self) -> &'a [f64] {
-        self.curve
-    }
-
-    pub fn curve_at(&self, total: usize) -> f64 {
-        self.curve.get(total.wrapping_sub(self.first_total)).copied().unwrap_or(0.0)
-    }
-
     /// See [`ProductStep::least_total_if_extinct`].
     pub fn least_total_if_extinct(&self) -> usize {
         self.future.filter(|_| self.own_twist).map_or(0, |step| step.least_total_if_extinct)
     }
 
-    /// The log-likelihood of the step's data, which weighs a blind draw.
-    pub fn log_likelihood(&self, total: usize, state_of: impl Fn(usize) -> u8) -> f64 {
-        let report = self.weights.map_or(0.0, |weights| weights.at(total));
-        if self.evidence.is_empty() {
-            return report;
+    /// Gives back what the weights of counts take off the cases that were `carried` into the step, which no tilt made up.
+    #[inline(always)]
+    pub fn weigh_carried(&self, carried: &[usize], particles: &mut [Move]) {
+        for (index, cell) in self.cells.iter().enumerate().filter(|(_, cell)| cell.tilt != 0.0) {
+            for (place, particle) in particles.iter_mut().enumerate() {
+                particle.log_normaliser += cell.tilt * carried[place * self.cells.len() + index] as f64;
+            }
         }
-        report + math::ln_product(self.evidence.iter().map(|tested| tested.likelihood(state_of(tested.agent))))
+    }
+
+    /// Adds to drawn particles the weights of the counts that they were not conditioned on, and the twist's curves.
+    #[inline(always)]
+    pub fn weigh_totals(&self, totals: &[usize], particles: &mut [Move]) {
+        let guided = self.guide.map_or(0..0, |(first, counts)| first..first + counts.strata.count());
+        for (index, cell) in self.cells.iter().enumerate().filter(|(_, cell)| cell.matters) {
+            let total = |place: usize| totals[place * self.cells.len() + index];
+            if !guided.contains(&index) {
+                particles
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(place, own)| own.log_correction += cell.weights.at(total(place)));
+            }
+            if !cell.curve.is_empty() {
+                let curve = |place: usize| cell.curve.get(total(place).wrapping_sub(cell.first_total)).unwrap_or(&0.0);
+                particles.iter_mut().enumerate().for_each(|(place, own)| own.log_future += curve(place));
+            }
+        }
     }
 }

@@ -3,10 +3,11 @@
 //! A twist that is far too small somewhere keeps its own filter away from there, so that filter's weights stay even
 //! while its estimate falls short. The auxiliary filter goes there all the same, and shows what such states are worth.
 
+use super::target::totals_per_particle;
 use super::{Filter, FilterOptions, Method};
 use crate::base::{math, memory};
-use crate::model::{Model, Observations};
-use crate::twist::{Bif, Form, ProductStep};
+use crate::model::{Model, Observations, Phase};
+use crate::twist::{Bif, Form};
 use crate::{Monitor, Result};
 
 /// With more variance than this the auxiliary filter's survivors are only the luckiest of poor particles.
@@ -18,8 +19,6 @@ const WHAT: &str = "the check of a twist";
 struct Sighting {
     /// Its weight given the data so far.
     log_weight: f64,
-    /// The count that a report then would be about.
-    total: usize,
     /// The final weight of its descendants: its weight given all the data.
     legacy: f64,
 }
@@ -29,6 +28,8 @@ pub struct Witness {
     pub filter: Filter,
     /// By time, then particle.
     sightings: Vec<Sighting>,
+    /// Each one's totals.
+    totals: Vec<usize>,
 }
 
 /// What a witness saw of one twist.
@@ -48,9 +49,14 @@ impl Witness {
         let options = FilterOptions { method: Method::Auxiliary, keep_history: true, ..options.clone() };
         let mut filter = Filter::start(model, observations, None, &options)?;
         let mut sightings = memory::with_capacity(WHAT, memory::cells(&[observations.times(), options.particles]))?;
-        let mut record = |log_weight, total| sightings.push(Sighting { log_weight, total, legacy: 0.0 });
+        let mut totals =
+            memory::with_capacity(WHAT, memory::cells(&[sightings.capacity(), totals_per_particle(model)]))?;
+        let mut record = |log_weight, own: &[usize]| {
+            sightings.push(Sighting { log_weight, legacy: 0.0 });
+            totals.extend(own);
+        };
         monitor.nested(|monitor| filter.advance_watched(usize::MAX, Some(&mut record), monitor))?;
-        let mut witness = Self { filter, sightings };
+        let mut witness = Self { filter, sightings, totals };
         witness.trace_legacies();
         Ok(witness)
     }
@@ -70,38 +76,41 @@ impl Witness {
 
     /// Empty if the witness is too poor to judge, or the twist is one of the paper's tables.
     pub fn audit(&self, bif: &Bif, monitor: &mut Monitor) -> Result<Audit<'_>> {
-        let (Filter { model, state, options, .. }, mut sightings) = (&self.filter, Vec::new());
-        let particles = options.particles;
+        let (Filter { model, observations, state, options, .. }, mut sightings) = (&self.filter, Vec::new());
+        let (particles, width, graph, agents) =
+            (options.particles, totals_per_particle(model), model.graph(), model.agents());
         if let (Form::Product(twist), true) = (bif.form(), self.filter.genealogy_variance() <= MOST_VARIANCE) {
             memory::reserve(WHAT, &mut sightings, self.sightings.len())?;
-            let (own, mut states) = (bif.is_for(model), memory::filled(WHAT, model.agents(), 0)?);
-            let mut curve = Vec::new();
+            let (own, mut phases) = (bif.is_for(model, observations), memory::filled(WHAT, agents, 0)?);
+            let (mut curve, mut factors) = (Vec::new(), Vec::new());
             // The history leaves out the last time, which has no future.
-            for ((generation, step), seen) in
-                state.history.iter().zip(&twist.steps).zip(self.sightings.chunks(particles))
-            {
+            for (time, (generation, step)) in state.history.iter().zip(&twist.steps).enumerate() {
                 monitor.poll()?;
-                let most = seen.iter().map(|sighting| sighting.total).max().unwrap_or(0);
-                let least = seen.iter().map(|sighting| sighting.total).min().unwrap_or(0);
-                memory::resize(WHAT, &mut curve, most - least + 1, 0.0)?;
-                step.fill_curve(least, &mut curve, own);
-                let first = sightings.len();
-                for (particle, sighting) in seen.iter().enumerate() {
-                    generation.states.unpack(particle, &mut states);
-                    let log_twist = curve[sighting.total - least] + log_factors(step, &states, model.states(), own);
-                    sightings.push((log_twist, sighting));
+                memory::resize(WHAT, &mut factors, graph.phases_at(time) * agents, 0.0)?;
+                (0..)
+                    .zip(factors.chunks_exact_mut(agents))
+                    .for_each(|(phase, row)| step.fill_factors(graph, phase, own, row));
+                for (particle, sighting) in self.sightings[time * particles..][..particles].iter().enumerate() {
+                    generation.states.unpack_phases(graph, particle, &mut phases);
+                    let relative = |(agent, &phase): (usize, &Phase)| {
+                        factors[usize::from(phase) * agents + agent] / factors[agent]
+                    };
+                    sightings.push((math::ln_product(phases.iter().enumerate().map(relative)), sighting));
                 }
-                sightings[first..].sort_by(|a, b| a.0.total_cmp(&b.0));
+                let seen = &mut sightings[time * particles..];
+                for cell in 0..model.count_series() {
+                    let totals = self.totals[time * particles * width + cell..].iter().step_by(width).take(particles);
+                    let (least, most) =
+                        totals.clone().fold((usize::MAX, 0), |(low, high), &total| (low.min(total), high.max(total)));
+                    memory::resize(WHAT, &mut curve, most - least + 1, 0.0)?;
+                    step.fill_curve(cell, least, &mut curve, own);
+                    seen.iter_mut().zip(totals).for_each(|(entry, total)| entry.0 += curve[total - least]);
+                }
+                seen.sort_by(|a, b| a.0.total_cmp(&b.0));
             }
         }
         Ok(Audit { particles, sightings })
     }
-}
-
-fn log_factors(step: &ProductStep, states: &[u8], kinds: usize, own: bool) -> f64 {
-    let factors: Vec<_> = (0..kinds as u8).map(|state| step.factor(state, own)).collect();
-    let relative = |(agent, &state): (usize, &u8)| factors[usize::from(state)](agent) / factors[0](agent);
-    math::ln_product(states.iter().enumerate().map(relative))
 }
 
 impl Audit<'_> {

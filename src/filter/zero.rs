@@ -35,7 +35,7 @@ impl Filter {
             ZeroReason::ParticlesRanOut => None,
         };
         let ran_out = || {
-            let suspects = self.observations.suspects(time);
+            let suspects = self.observations.suspects(&self.model, time);
             format!("at time {time}: no particle could explain {suspects}; more particles or another method may")
         };
         Ok(Some(proof.map_or_else(ran_out, |proof| proof.to_string())))

@@ -1,86 +1,80 @@
-//! The coupling of a custom model, in which any agent may matter to any other.
+//! The coupling of a simulator's rule, in which any agent may matter to any other.
 
 use super::state::Coupling;
 use crate::Result;
 use crate::base::memory;
 use crate::exact::Wide;
-use crate::model::{Model, Trajectory, TransitionWorkspace};
+use crate::model::{Course, Model, Phase, Stepper};
 
 pub(super) struct CustomCoupling<'a> {
     model: &'a Model,
-    trajectory: &'a mut Trajectory,
-    workspace: TransitionWorkspace,
-    /// Everyone's laws at `laws_time`.
-    laws: Vec<f64>,
-    laws_time: Option<usize>,
+    course: &'a mut Course,
+    stepper: Stepper,
+    /// Everyone's chances in the step into `chances_time`.
+    chances: Vec<f64>,
+    chances_time: Option<usize>,
     time: usize,
     agents: Vec<usize>,
-    trial_states: Vec<u8>,
-    trial_laws: Vec<f64>,
+    trial_phases: Vec<Phase>,
+    trial_chances: Vec<f64>,
 }
 
 impl<'a> CustomCoupling<'a> {
-    pub fn new(model: &'a Model, trajectory: &'a mut Trajectory) -> Result<Self> {
-        let laws = || memory::filled("probabilities", model.agents() * model.states(), 0.0);
+    pub fn new(model: &'a Model, course: &'a mut Course) -> Result<Self> {
+        let chances = || memory::filled("probabilities", model.agents() * model.graph().most_ways(), 0.0);
         Ok(Self {
             model,
-            trajectory,
-            workspace: TransitionWorkspace::new(model)?,
-            laws: laws()?,
-            laws_time: None,
+            course,
+            stepper: Stepper::default(),
+            chances: chances()?,
+            chances_time: None,
             time: 0,
             agents: Vec::new(),
-            trial_states: memory::filled("states", model.agents(), 0)?,
-            trial_laws: laws()?,
+            trial_phases: memory::filled("states", model.agents(), 0)?,
+            trial_chances: chances()?,
         })
     }
 }
 
-fn widen(probabilities: &[f64], agent: usize, law: &mut [Wide]) {
-    let own = &probabilities[agent * law.len()..];
-    law.iter_mut().zip(own).for_each(|(weight, &probability)| *weight = Wide::new(probability));
-}
-
 impl Coupling for CustomCoupling<'_> {
-    fn trajectory(&self) -> &Trajectory {
-        self.trajectory
+    fn course(&self) -> &Course {
+        self.course
     }
 
-    fn can_move(&self, _: u8, _: u8) -> bool {
-        true
-    }
-
-    fn law(&mut self, time: usize, agent: usize, law: &mut [Wide]) -> Result<()> {
-        if self.laws_time != Some(time) {
-            self.model.fill_transitions(time, self.trajectory.before(time), &mut self.laws, &mut self.workspace)?;
-            self.laws_time = Some(time);
+    fn law(&mut self, time: usize, agent: usize, chances: &mut [f64]) -> Result<()> {
+        if self.chances_time != Some(time) {
+            self.stepper.fill(self.model, time, self.course.before(time), &mut self.chances)?;
+            self.chances_time = Some(time);
         }
-        widen(&self.laws, agent, law);
+        chances.copy_from_slice(&self.chances[agent * chances.len()..][..chances.len()]);
         Ok(())
     }
 
     fn focus(&mut self, time: usize, agents: &[usize]) -> Result<()> {
         self.time = time;
         agents.clone_into(&mut self.agents);
-        self.trial_states.copy_from_slice(self.trajectory.at(time));
+        self.trial_phases.copy_from_slice(self.course.at(time));
         Ok(())
     }
 
-    fn trial(&mut self, states: &[u8], laws: &mut [Wide]) -> Result<Wide> {
-        let row = self.model.states();
-        self.agents.iter().zip(states).for_each(|(&agent, &state)| self.trial_states[agent] = state);
-        self.model.fill_transitions(self.time + 1, &self.trial_states, &mut self.trial_laws, &mut self.workspace)?;
-        for (&agent, law) in self.agents.iter().zip(laws.chunks_exact_mut(row)) {
-            widen(&self.trial_laws, agent, law);
-            // This leaves the agent out of the product below.
-            self.trial_laws[agent * row..][..row].fill(1.0);
+    fn trial(&mut self, phases: &[Phase], chances: &mut [f64]) -> Result<Wide> {
+        let (step, row) = (self.model.graph().step_into(self.time + 1), self.model.graph().most_ways());
+        self.agents.iter().zip(phases).for_each(|(&agent, &phase)| self.trial_phases[agent] = phase);
+        self.stepper.fill(self.model, self.time + 1, &self.trial_phases, &mut self.trial_chances)?;
+        for (&agent, own) in self.agents.iter().zip(chances.chunks_exact_mut(row)) {
+            own.copy_from_slice(&self.trial_chances[agent * row..][..row]);
         }
-        let moves = self.trial_laws.chunks_exact(row).zip(self.trajectory.at(self.time + 1));
-        Ok(moves.map(|(law, &next)| Wide::new(law[usize::from(next)])).product())
+        let moves = self.trial_phases.iter().zip(self.course.at(self.time + 1)).enumerate();
+        let others = moves.filter(|(agent, _)| !self.agents.contains(agent));
+        Ok(others
+            .map(|(agent, (&from, &to))| {
+                Wide::new(step.way(from, to).map_or(0.0, |way| self.trial_chances[agent * row + way]))
+            })
+            .product())
     }
 
-    fn set(&mut self, time: usize, agent: usize, state: u8) {
-        self.trajectory.at_mut(time)[agent] = state;
-        self.laws_time = self.laws_time.filter(|&cached| cached != time + 1);
+    fn set(&mut self, time: usize, agent: usize, phase: Phase) {
+        self.course.at_mut(time)[agent] = phase;
+        self.chances_time = self.chances_time.filter(|&cached| cached != time + 1);
     }
 }

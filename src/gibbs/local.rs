@@ -1,16 +1,18 @@
-//! The coupling of a built-in model, at a cost that depends on an agent's contacts and not on the population.
+//! The coupling of a drawn model, at a cost that depends on an agent's contacts and not on the population.
 //!
-//! An agent matters to others only by being infectious, and only to the susceptible. Those that it reaches through a
-//! network or group are near, and are looked at one by one. The rest see only the number infectious, so the
-//! probability of their moves is kept for each such number that has come up.
+//! An agent matters to others only by its infectiousness, and only to those open to infection. Those that it reaches
+//! other than by meeting everyone are near, and are looked at one by one. The rest see only the total infectiousness,
+//! so the probability of their moves is kept for the totals that have come up lately.
 
-use super::contacts::Exposures;
+use super::population::Population;
 use super::state::Coupling;
 use crate::base::memory;
 use crate::exact::Wide;
-use crate::model::{BuiltIn, INFECTIOUS, SUSCEPTIBLE, Trajectory};
+use crate::model::{Course, Model, Phase};
 use crate::{Monitor, Result};
-use std::ops::Range;
+
+/// At each time.
+const TOTALS_KEPT: usize = 48;
 
 /// A product from which factors can be taken out again, zeros too.
 #[derive(Clone, Copy)]
@@ -43,87 +45,52 @@ impl Product {
     }
 }
 
-/// The probability of all susceptible agents' moves in one step, for `first`, `first + 1`, ... infectious agents.
-#[derive(Clone, Default)]
-struct ByCount {
-    first: usize,
-    products: Vec<Product>,
+/// The probability of everyone's moves in one step, as far as they depend on others.
+#[derive(Clone)]
+struct Kept {
+    totals: Vec<f64>,
+    product: Product,
 }
 
-/// The trajectory, and the exposures that go with it.
-struct Population<'a> {
-    model: BuiltIn<'a>,
-    trajectory: &'a mut Trajectory,
-    exposures: Exposures<'a>,
-}
-
-impl Population<'_> {
-    /// The probability of the moves from `time` of those `agents` who are susceptible.
-    fn moves(&self, time: usize, agents: impl Iterator<Item = usize>, infectious: usize) -> Product {
-        let (now, next) = (self.trajectory.at(time), self.trajectory.at(time + 1));
-        Product::of(agents.filter(|&agent| now[agent] == SUSCEPTIBLE).map(|agent| {
-            let chance = self.model.infection_chance(agent, self.exposures.of(time, agent, infectious, now));
-            if next[agent] == SUSCEPTIBLE { chance.no } else { chance.yes }
-        }))
-    }
-
-    /// Writes the law of the state that `agent` moves to from `time`.
-    fn next_law(&self, time: usize, agent: usize, law: &mut [Wide]) {
-        let now = self.trajectory.at(time);
-        let (state, infectious) = (now[agent], self.exposures.infectious(time));
-        let exposure = if state == SUSCEPTIBLE { self.exposures.of(time, agent, infectious, now) } else { 0.0 };
-        let chance = self.model.leaving_chance(agent, state, exposure);
-        law.fill(Wide::ZERO);
-        law[usize::from(self.model.epidemic.compartments.successor(state))] = Wide::new(chance.yes);
-        law[usize::from(state)] = Wide::new(chance.no);
-    }
-
-    /// Changes a state, and returns the old one.
-    fn replace(&mut self, time: usize, agent: usize, state: u8) -> u8 {
-        let old = std::mem::replace(&mut self.trajectory.at_mut(time)[agent], state);
-        let change = i32::from(state == INFECTIOUS) - i32::from(old == INFECTIOUS);
-        if change != 0 && time < self.exposures.steps() {
-            self.exposures.count(time, agent, change);
-        }
-        old
-    }
+fn moves(population: &Population, time: usize, agents: impl Iterator<Item = usize>, totals: &[f64]) -> Product {
+    Product::of(agents.map(|agent| population.move_chance(time, agent, totals)))
 }
 
 pub(super) struct LocalCoupling<'a> {
     population: Population<'a>,
-    by_count: Vec<ByCount>,
+    /// By time, the latest to be used last.
+    kept: Vec<Vec<Kept>>,
     time: usize,
-    /// The agents in focus, then the susceptible agents near them.
+    /// The agents in focus, then those near them that are open to infection.
     involved: Vec<usize>,
     in_focus: usize,
     is_involved: Vec<bool>,
-    /// The probability of the other agents' moves, by how many in focus are infectious.
-    far: Vec<Wide>,
-    /// That of the near agents' moves, by which in focus are infectious.
-    near: Vec<Option<Wide>>,
-    held: Vec<u8>,
+    /// By the infectious states of those in focus: the probability of the others' moves, and where the exposures of
+    /// those in focus begin.
+    tried: Vec<Option<(Wide, usize)>>,
+    exposures: Vec<f64>,
+    held: Vec<Phase>,
+    totals: Vec<f64>,
 }
 
 impl<'a> LocalCoupling<'a> {
-    pub fn new(model: BuiltIn<'a>, trajectory: &'a mut Trajectory, monitor: &mut Monitor) -> Result<Self> {
-        let (agents, times) = (trajectory.agents(), trajectory.times());
-        let exposures = Exposures::new(model, trajectory, monitor)?;
+    pub fn new(model: &'a Model, course: &'a mut Course, monitor: &mut Monitor) -> Result<Self> {
         Ok(Self {
-            population: Population { model, trajectory, exposures },
-            by_count: memory::filled("contacts", times, ByCount::default())?,
+            kept: memory::filled("contacts", course.times(), Vec::new())?,
+            population: Population::new(model, course, monitor)?,
             time: 0,
-            involved: memory::with_capacity("contacts", agents)?,
+            involved: memory::with_capacity("contacts", model.agents())?,
             in_focus: 0,
-            is_involved: memory::filled("contacts", agents, false)?,
-            far: Vec::new(),
-            near: Vec::new(),
+            is_involved: memory::filled("contacts", model.agents(), false)?,
+            tried: Vec::new(),
+            exposures: Vec::new(),
             held: Vec::new(),
+            totals: Vec::new(),
         })
     }
 
-    /// Lists `agents`, then the susceptible agents near them, each once.
+    /// Lists `agents`, then those near them, each once.
     fn involve(&mut self, time: usize, agents: &[usize]) {
-        let Population { trajectory, exposures, .. } = &self.population;
         self.involved.clear();
         let mut add = |agent: usize| {
             if !std::mem::replace(&mut self.is_involved[agent], true) {
@@ -131,30 +98,49 @@ impl<'a> LocalCoupling<'a> {
             }
         };
         agents.iter().copied().for_each(&mut add);
-        let now = trajectory.at(time);
         for &agent in agents {
-            exposures.targets(time, agent).filter(|&target| now[target] == SUSCEPTIBLE).for_each(&mut add);
+            self.population.for_targets(time, agent, |target| {
+                if self.population.is_exposed(time, target) {
+                    add(target);
+                }
+            });
         }
         self.involved.iter().for_each(|&agent| self.is_involved[agent] = false);
     }
 
-    /// Makes sure that the products at `time` are kept for these counts.
-    fn cover(&mut self, time: usize, counts: Range<usize>) -> Result<()> {
-        let ByCount { first, products } = &mut self.by_count[time];
-        let everyone = 0..self.population.trajectory.agents();
-        if products.is_empty() {
-            *first = counts.start;
+    /// The probability of the moves of those who are not involved, under `self.totals`.
+    fn far(&mut self) -> Wide {
+        let (population, time, totals, agents) = (&self.population, self.time, &self.totals, self.is_involved.len());
+        if !population.is_shared(time) || self.involved.len() == agents {
+            return Wide::ONE;
         }
-        while *first > counts.start {
-            memory::reserve("contacts", products, 1)?;
-            *first -= 1;
-            products.insert(0, self.population.moves(time, everyone.clone(), *first));
+        let kept = &mut self.kept[time];
+        let place = kept.iter().rposition(|own| own.totals == *totals).unwrap_or_else(|| {
+            kept.drain(..usize::from(kept.len() == TOTALS_KEPT));
+            kept.push(Kept { totals: totals.clone(), product: moves(population, time, 0..agents, totals) });
+            kept.len() - 1
+        });
+        kept[place..].rotate_left(1);
+        kept[kept.len() - 1].product.without(moves(population, time, self.involved.iter().copied(), totals)).value()
+    }
+
+    /// Adds the exposures of the agents in focus if they were in `phases`, and returns the probability of the others' moves.
+    fn try_out(&mut self, phases: &[Phase]) -> Wide {
+        let (time, population, (agents, near)) =
+            (self.time, &mut self.population, self.involved.split_at(self.in_focus));
+        self.held.clear();
+        self.held.extend(agents.iter().zip(phases).map(|(&agent, &phase)| population.replace(time, agent, phase)));
+        population.totals(time).clone_into(&mut self.totals);
+        for &agent in agents {
+            self.exposures.extend(
+                self.totals.iter().enumerate().map(|(set, &total)| population.exposure(time, agent, set, total)),
+            );
         }
-        while *first + products.len() < counts.end {
-            memory::reserve("contacts", products, 1)?;
-            products.push(self.population.moves(time, everyone.clone(), *first + products.len()));
+        let near = moves(population, time, near.iter().copied(), &self.totals).value();
+        for (&agent, &phase) in agents.iter().zip(&self.held) {
+            population.replace(time, agent, phase);
         }
-        Ok(())
+        near * self.far()
     }
 
     /// Takes out of the kept products, or puts back, every factor that depends on `agent` at `time`.
@@ -162,84 +148,69 @@ impl<'a> LocalCoupling<'a> {
     fn revise(&mut self, time: usize, agent: usize, apply: fn(Product, Product) -> Product) {
         let earlier = time.checked_sub(1).map(|last| (last, std::slice::from_ref(&agent)));
         for (time, agents) in earlier.into_iter().chain([(time, &self.involved[..])]) {
-            let ByCount { first, products } = &mut self.by_count[time];
-            for (infectious, product) in (*first..).zip(products) {
-                *product = apply(*product, self.population.moves(time, agents.iter().copied(), infectious));
+            for Kept { totals, product } in &mut self.kept[time] {
+                *product = apply(*product, moves(&self.population, time, agents.iter().copied(), totals));
             }
         }
+    }
+
+    fn infectious_states(&self) -> u64 {
+        self.population.model.plan().infectious.0
     }
 }
 
 impl Coupling for LocalCoupling<'_> {
-    fn trajectory(&self) -> &Trajectory {
-        self.population.trajectory
+    fn course(&self) -> &Course {
+        self.population.course
     }
 
-    fn can_move(&self, from: u8, to: u8) -> bool {
-        to == from || to == self.population.model.epidemic.compartments.successor(from)
-    }
-
-    fn law(&mut self, time: usize, agent: usize, law: &mut [Wide]) -> Result<()> {
-        if let Some(last) = time.checked_sub(1) {
-            self.population.next_law(last, agent, law);
-        } else {
-            let chance = self.population.model.rates.initial[agent];
-            law.fill(Wide::ZERO);
-            (law[usize::from(SUSCEPTIBLE)], law[usize::from(INFECTIOUS)]) =
-                (Wide::new(chance.no), Wide::new(chance.yes));
-        }
+    fn law(&mut self, time: usize, agent: usize, chances: &mut [f64]) -> Result<()> {
+        let population = &self.population;
+        let exposure = |set: usize| population.exposure(time - 1, agent, set, population.totals(time - 1)[set]);
+        population.law(time).phases[usize::from(population.course.before(time)[agent])]
+            .chances_of(agent, exposure, chances);
         Ok(())
     }
 
     fn focus(&mut self, time: usize, agents: &[usize]) -> Result<()> {
         (self.time, self.in_focus) = (time, agents.len());
         self.involve(time, agents);
-        self.near.clear();
-        self.near.resize(if self.involved.len() > agents.len() { 1 << agents.len() } else { 0 }, None);
-        self.far.clear();
-        if !self.population.exposures.is_shared(time) {
-            self.far.resize(agents.len() + 1, Wide::ONE);
-            return Ok(());
-        }
-        let now = self.population.trajectory.at(time);
-        let own = agents.iter().filter(|&&agent| now[agent] == INFECTIOUS).count();
-        let fewest = self.population.exposures.infectious(time) - own;
-        let counts = fewest..fewest + agents.len() + 1;
-        self.cover(time, counts.clone())?;
-        let ByCount { first, products } = &self.by_count[time];
-        self.far.extend(counts.map(|infectious| {
-            let involved = self.population.moves(time, self.involved.iter().copied(), infectious);
-            products[infectious - first].without(involved).value()
-        }));
-        Ok(())
+        self.exposures.clear();
+        self.tried.clear();
+        let kinds = self.infectious_states().count_ones() as usize + 1;
+        memory::resize("a block", &mut self.tried, kinds.saturating_pow(agents.len() as u32), None)
     }
 
-    fn trial(&mut self, states: &[u8], laws: &mut [Wide]) -> Result<Wide> {
-        let (time, population) = (self.time, &mut self.population);
-        let (agents, near) = self.involved.split_at(self.in_focus);
-        self.held.clear();
-        self.held.extend(agents.iter().zip(states).map(|(&agent, &state)| population.replace(time, agent, state)));
-        for (&agent, law) in agents.iter().zip(laws.chunks_exact_mut(population.model.epidemic.compartments.states())) {
-            population.next_law(time, agent, law);
-        }
-        let mask = states.iter().fold(0, |mask, &state| 2 * mask + usize::from(state == INFECTIOUS));
-        let mut weight = self.far[mask.count_ones() as usize];
-        if let Some(known) = self.near.get_mut(mask) {
-            let infectious = population.exposures.infectious(time);
-            weight *= *known.get_or_insert_with(|| population.moves(time, near.iter().copied(), infectious).value());
-        }
-        for (&agent, &state) in agents.iter().zip(&self.held) {
-            population.replace(time, agent, state);
+    fn trial(&mut self, phases: &[Phase], chances: &mut [f64]) -> Result<Wide> {
+        let (model, infectious) = (self.population.model, self.infectious_states());
+        let kind = |state: u8| (infectious >> state & 1) as usize * (infectious >> state).count_ones() as usize;
+        let key = phases
+            .iter()
+            .fold(0, |key, &phase| key * (infectious.count_ones() as usize + 1) + kind(model.graph().state(phase)));
+        let (weight, first) = self.tried[key].unwrap_or_else(|| {
+            let first = self.exposures.len();
+            (self.try_out(phases), first)
+        });
+        self.tried[key] = Some((weight, first));
+        let (law, sets) = (self.population.law(self.time + 1), model.sources().len());
+        for (member, (&phase, own)) in
+            phases.iter().zip(chances.chunks_exact_mut(model.graph().most_ways())).enumerate()
+        {
+            law.phases[usize::from(phase)].chances_of(
+                self.involved[member],
+                |set| self.exposures[first + member * sets + set],
+                own,
+            );
         }
         Ok(weight)
     }
 
-    fn set(&mut self, time: usize, agent: usize, state: u8) {
-        if !self.by_count[time].products.is_empty() {
+    fn set(&mut self, time: usize, agent: usize, phase: Phase) {
+        if !self.kept[time].is_empty() {
             self.involve(time, &[agent]);
         }
         self.revise(time, agent, Product::without);
-        self.population.replace(time, agent, state);
+        self.population.replace(time, agent, phase);
         self.revise(time, agent, Product::with);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::base::{check, error::ensure, random};
 use crate::model::{Compartments, Counted, Family, Model, Observations};
-use crate::{Result, Stream};
+use crate::{Error, Result, Stream};
 use serde::{Deserialize, Serialize};
 
 const LARGEST_BLOCK: usize = 10;
@@ -22,7 +22,8 @@ pub struct GibbsOptions {
     /// Proposes a fresh simulation from a random time on. Only small populations often accept one, but it can reach
     /// any trajectory, also those that the other updates cannot. 0.25 by default.
     pub resimulate: f64,
-    /// The agents in a block, from 1 to 10. The cost grows exponentially with it. 3 by default.
+    /// The agents in a block, from 1 to 10. The cost grows exponentially with it, so it shrinks for a model with stages. 3 by
+    /// default.
     pub block_size: usize,
 }
 
@@ -61,22 +62,35 @@ impl GibbsOptions {
         check::size("block_size", self.block_size, LARGEST_BLOCK)
     }
 
-    /// Refuses updates that a fully reported count would hold still.
+    /// Refuses updates that hidden stages or a fully reported count would hold still.
     pub(super) fn check_can_move(&self, model: &Model, observations: &Observations) -> Result<()> {
+        ensure!(
+            self.block > 0.0 || !model.graph().has_stages(),
+            Unsupported,
+            "the model has stages or a dwell law, which updates at one time cannot move: give block a positive weight"
+        );
         let moves_pairs = self.block > 0.0 && self.block_size >= model.agents().min(2);
         let memoryless = model.compartments() == Some(Compartments::Sis) && model.counted() == Counted::Prevalence;
-        if moves_pairs || (self.swap > 0.0 && (memoryless || observations.times() == 1)) {
-            return Ok(());
+        let swaps_suffice =
+            memoryless || (observations.times() == 1 && (model.compartments().is_some() || !model.is_drawn()));
+        match exact_count(model, observations) {
+            Some((cell, time)) if !(moves_pairs || self.swap > 0.0 && swaps_suffice) => {
+                Err(Error::Unsupported(format!(
+                    "the reporting rate{} is 1 at time {time}, so these Gibbs updates cannot reach every trajectory: \
+                 give block a positive weight and a block_size of at least 2",
+                    model.streams().cell_label(cell)
+                )))
+            }
+            _ => Ok(()),
         }
-        for (time, report) in observations.reports().iter().enumerate() {
-            let law = model.report_law(time);
-            ensure!(
-                report.count().is_none() || law.family != Family::Binomial || law.rate < 1.0,
-                Unsupported,
-                "the reporting rate is 1 at time {time}, so these Gibbs updates cannot reach every trajectory: \
-                 give block a positive weight and a block_size of at least 2"
-            );
-        }
-        Ok(())
     }
+}
+
+/// The series and time of a count that misses nobody.
+pub(super) fn exact_count(model: &Model, observations: &Observations) -> Option<(usize, usize)> {
+    let all = (0..model.count_series()).flat_map(|cell| (0..observations.times()).map(move |time| (cell, time)));
+    all.filter(|&(cell, time)| observations.report(cell, time).count().is_some()).find(|&(cell, time)| {
+        let law = model.report_law(cell, time);
+        law.family == Family::Binomial && law.rate >= 1.0
+    })
 }

@@ -6,8 +6,8 @@ use super::options::Update;
 use super::state::{Coupling, State};
 use super::{GibbsOptions, blocks, find_trajectory, resimulate, sites};
 use crate::base::{check, error::ensure, limits, memory, random};
-use crate::exact::Windows;
-use crate::model::{Model, Observations, Trajectory};
+use crate::exact::{Lattice, Windows};
+use crate::model::{Course, Model, Observations, Trajectory};
 use crate::{Monitor, Result, Stream};
 
 /// Makes one sweep that leaves the law of `trajectory` given the data unchanged. It must have positive probability,
@@ -20,13 +20,16 @@ pub fn sweep(
     rng: &mut Stream,
     monitor: &mut Monitor,
 ) -> Result<()> {
-    let sampler = Sampler::new(model, observations, options)?;
+    let sampler = Sampler::new(model, observations, options, monitor)?;
     ensure!(
         model.log_density(trajectory, observations)? > f64::NEG_INFINITY,
         Invalid,
         "the trajectory has probability 0 under the model and the data, so no sweep can start from it"
     );
-    sampler.sweep(trajectory, rng, monitor)
+    let mut course = Course::behind(model, trajectory, observations.times(), rng, monitor)?;
+    sampler.sweep(&mut course, rng, monitor)?;
+    *trajectory = course.trajectory(model)?;
+    Ok(())
 }
 
 /// The length of a run: `warmup + draws × thin` sweeps.
@@ -59,7 +62,7 @@ pub fn sample(
     seed: u64,
     monitor: &mut Monitor,
 ) -> Result<GibbsSample> {
-    let sampler = Sampler::new(model, observations, options)?;
+    let sampler = Sampler::new(model, observations, options, monitor)?;
     let RunLength { warmup, draws, thin } = length;
     check::at_most("warmup", warmup, limits::COUNT)?;
     check::size("draws", draws, limits::PARTICLES)?;
@@ -70,69 +73,72 @@ pub fn sample(
     let mut marginals = memory::filled("marginals", memory::cells(&[sites, model.states()]), 0.0)?;
     let sweeps = warmup.saturating_add(kept);
     monitor.update(0, sweeps)?;
-    let mut trajectory = monitor.nested(|monitor| find_trajectory(model, observations, seed, monitor))?;
+    let start = monitor.nested(|monitor| find_trajectory(model, observations, seed, monitor))?;
     let mut rng = random::stream(seed);
+    let mut course = Course::behind(model, &start, observations.times(), &mut rng, monitor)?;
     for done in 0..sweeps {
         monitor.update(done, sweeps)?;
-        monitor.nested(|monitor| sampler.sweep(&mut trajectory, &mut rng, monitor))?;
+        monitor.nested(|monitor| sampler.sweep(&mut course, &mut rng, monitor))?;
         let Some(since_warmup) = done.checked_sub(warmup) else { continue };
+        let trajectory = course.trajectory(model)?;
         for (visits, &state) in marginals.chunks_exact_mut(model.states()).zip(trajectory.states()) {
             visits[usize::from(state)] += 1.0;
         }
         if (since_warmup + 1).is_multiple_of(thin) {
-            trajectories.push(copy_of(&trajectory)?);
+            trajectories.push(trajectory);
         }
     }
     marginals.iter_mut().for_each(|visits| *visits /= kept as f64);
     Ok(GibbsSample { marginals, trajectories })
 }
 
-fn copy_of(trajectory: &Trajectory) -> Result<Trajectory> {
-    Trajectory::new(trajectory.agents(), memory::copied("a trajectory", trajectory.states())?)
-}
-
 /// A problem and options that have been checked.
 struct Sampler<'a> {
-    model: &'a Model,
-    observations: &'a Observations,
     options: &'a GibbsOptions,
     windows: Windows<'a>,
+    block_size: usize,
 }
 
 impl<'a> Sampler<'a> {
-    fn new(model: &'a Model, observations: &'a Observations, options: &'a GibbsOptions) -> Result<Self> {
+    fn new(
+        model: &'a Model,
+        observations: &'a Observations,
+        options: &'a GibbsOptions,
+        monitor: &mut Monitor,
+    ) -> Result<Self> {
         options.check()?;
         check::size("the number of time points", observations.times(), limits::TIME_POINTS)?;
         observations.check_against(model)?;
         options.check_can_move(model, observations)?;
         let windows = Windows::new(model, observations)?;
+        let block_size = blocks::size(&windows, options.block_size);
         if options.block > 0.0 {
-            blocks::lattice(model, options.block_size, &windows)?;
+            Lattice::default().set("a block", &windows, 0..block_size, monitor)?;
         }
-        Ok(Self { model, observations, options, windows })
+        Ok(Self { options, windows, block_size })
     }
 
-    fn sweep(&self, trajectory: &mut Trajectory, rng: &mut Stream, monitor: &mut Monitor) -> Result<()> {
+    /// On failure, `course` is of no further use.
+    fn sweep(&self, course: &mut Course, rng: &mut Stream, monitor: &mut Monitor) -> Result<()> {
         monitor.poll()?;
-        let mut revised = copy_of(trajectory)?;
-        let update = self.options.choose(rng);
+        let (Windows { model, observations, .. }, update) = (&self.windows, self.options.choose(rng));
         if update == Update::Resimulate {
-            if !resimulate::propose(self.model, self.observations, &mut revised, rng, monitor)? {
-                return Ok(());
+            let mut proposal = course.try_clone()?;
+            if resimulate::propose(model, observations, &mut proposal, rng, monitor)? {
+                *course = proposal;
             }
-        } else if let Some(built_in) = self.model.built_in() {
-            self.scan(LocalCoupling::new(built_in, &mut revised, monitor)?, update, rng, monitor)?;
+            Ok(())
+        } else if model.is_drawn() {
+            self.scan(LocalCoupling::new(model, course, monitor)?, update, rng, monitor)
         } else {
-            self.scan(CustomCoupling::new(self.model, &mut revised)?, update, rng, monitor)?;
+            self.scan(CustomCoupling::new(model, course)?, update, rng, monitor)
         }
-        *trajectory = revised;
-        Ok(())
     }
 
     fn scan(&self, coupling: impl Coupling, update: Update, rng: &mut Stream, monitor: &mut Monitor) -> Result<()> {
-        let mut state = State::new(coupling, self.model, self.observations, &self.windows)?;
+        let mut state = State::new(coupling, &self.windows)?;
         match update {
-            Update::Block => blocks::scan(&mut state, self.options.block_size, rng, monitor),
+            Update::Block => blocks::scan(&mut state, self.block_size, rng, monitor),
             Update::Swap => sites::swap(&mut state, rng, monitor),
             _ => sites::scan(&mut state, rng, monitor),
         }

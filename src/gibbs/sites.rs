@@ -1,32 +1,29 @@
 //! Updates at a single time: of one agent, and swaps between two.
 
 use super::state::{Coupling, State};
-use crate::base::{limits::STATES, memory};
+use crate::base::memory;
 use crate::exact::Wide;
-use crate::model::INFECTIOUS;
+use crate::model::{MOST_WAYS, Phase};
 use crate::{Monitor, Result, Stream};
 use rand::RngExt;
 
-type Weights = [Wide; STATES];
-
-/// Redraws every agent's state at every time from its law given all the rest.
+/// Redraws every agent's phase at every time from its law given all the rest.
 pub(super) fn scan(state: &mut State<impl Coupling>, rng: &mut Stream, monitor: &mut Monitor) -> Result<()> {
-    let (states, times) = (state.model.states(), state.windows.times());
-    let (mut own, mut laws) = ([Wide::ZERO; STATES], [Wide::ZERO; STATES]);
-    let (own, laws) = (&mut own[..states], &mut laws[..states]);
+    let (times, mut own, mut weights) = (state.windows.times(), Vec::new(), Vec::new());
     for time in 0..times {
         for agent in 0..state.model.agents() {
             monitor.update(time, times)?;
-            fill_own_weights(state, time, agent, own)?;
-            if own.iter().filter(|weight| !weight.is_zero()).count() < 2 {
+            list_candidates(state, time, agent, &mut own)?;
+            if own.len() < 2 {
                 continue;
             }
             focus(state, time, &[agent])?;
-            for (candidate, weight) in (0u8..).zip(&mut *own).filter(|(_, weight)| !weight.is_zero()) {
-                *weight *= outward_weight(state, time, [agent], [candidate], laws)?;
+            weights.clear();
+            for &(phase, weight) in &own {
+                weights.push(weight * outward_weight(state, time, [agent], [phase])?);
             }
-            if let Some(chosen) = Wide::choose(own, rng) {
-                state.set(time, agent, chosen as u8);
+            if let Some(chosen) = Wide::choose(&weights, rng) {
+                state.set(time, agent, own[chosen].0);
             }
         }
     }
@@ -35,38 +32,49 @@ pub(super) fn scan(state: &mut State<impl Coupling>, rng: &mut Stream, monitor: 
 
 /// Makes N proposals at each time that a random infectious agent and a random other one trade places.
 ///
-/// The one who stops being infectious takes another state in proportion to its probability. The ratio to accept by
-/// is then that of the sums over those states, and for SIS it is the paper's.
+/// They take phases of their new kinds in proportion to the probability. The ratio to accept by is then that of the
+/// sums over those phases, and for SIS it is the paper's.
 pub(super) fn swap(state: &mut State<impl Coupling>, rng: &mut Stream, monitor: &mut Monitor) -> Result<()> {
-    let (agents, states, times) = (state.model.agents(), state.model.states(), state.windows.times());
+    let (model, agents, times) = (state.model, state.model.agents(), state.windows.times());
+    let is_infectious = |phase: Phase| model.plan().infectious.has(model.graph().state(phase));
     let (mut infectious, mut others) =
         (memory::with_capacity("agents", agents)?, memory::with_capacity("agents", agents)?);
-    let (mut own, mut laws) = ([[Wide::ZERO; STATES]; 2], [Wide::ZERO; 2 * STATES]);
-    let laws = &mut laws[..2 * states];
+    let (mut own, mut proposals, mut weights) = ([Vec::new(), Vec::new()], Vec::new(), Vec::new());
     for time in 0..times {
         infectious.clear();
         others.clear();
         for agent in 0..agents {
-            if state.at(time, agent) == INFECTIOUS { &mut infectious } else { &mut others }.push(agent);
+            if is_infectious(state.at(time, agent)) { &mut infectious } else { &mut others }.push(agent);
         }
         for _ in 0..if infectious.is_empty() || others.is_empty() { 0 } else { agents } {
             monitor.update(time, times)?;
             let places = [rng.random_range(0..infectious.len()), rng.random_range(0..others.len())];
             let pair = [infectious[places[0]], others[places[1]]];
-            fill_own_weights(state, time, pair[1], &mut own[1][..states])?;
-            if own[1][usize::from(INFECTIOUS)].is_zero() {
+            list_candidates(state, time, pair[1], &mut own[1])?;
+            if !own[1].iter().any(|candidate| is_infectious(candidate.0)) {
                 continue;
             }
-            fill_own_weights(state, time, pair[0], &mut own[0][..states])?;
+            list_candidates(state, time, pair[0], &mut own[0])?;
             focus(state, time, &pair)?;
-            let proposed = weigh_roles(state, time, pair, 1, &own, laws)?;
-            let Some(chosen) = Wide::choose(&proposed[..states], rng) else { continue };
-            let present = weigh_roles(state, time, pair, 0, &own, laws)?;
-            let [proposed, present] =
-                [proposed, present].map(|weights| weights[..states].iter().copied().sum::<Wide>());
-            if present.is_zero() || rng.random::<f64>() < proposed.share_of(present) {
-                state.set(time, pair[0], chosen as u8);
-                state.set(time, pair[1], INFECTIOUS);
+            proposals.clear();
+            weights.clear();
+            let mut present = Wide::ZERO;
+            for (first, second) in own[0].iter().flat_map(|first| own[1].iter().map(move |second| (first, second))) {
+                let phases = [first.0, second.0];
+                let mut weight =
+                    || outward_weight(state, time, pair, phases).map(|outward| first.1 * second.1 * outward);
+                match phases.map(is_infectious) {
+                    [true, false] => present += weight()?,
+                    [false, true] => {
+                        proposals.push(phases);
+                        weights.push(weight()?);
+                    }
+                    _ => {}
+                }
+            }
+            let Some(chosen) = Wide::choose(&weights, rng) else { continue };
+            if present.is_zero() || rng.random::<f64>() < weights.iter().copied().sum::<Wide>().share_of(present) {
+                pair.into_iter().zip(proposals[chosen]).for_each(|(agent, phase)| state.set(time, agent, phase));
                 std::mem::swap(&mut infectious[places[0]], &mut others[places[1]]);
             }
         }
@@ -74,36 +82,27 @@ pub(super) fn swap(state: &mut State<impl Coupling>, rng: &mut Stream, monitor: 
     Ok(())
 }
 
-/// With `pair[carrier]` infectious and the other not, the weight of each state of the other.
-fn weigh_roles(
+/// The phases that lie between the agent's last and next ones, with the probability of moving there and of its own data.
+fn list_candidates(
     state: &mut State<impl Coupling>,
     time: usize,
-    pair: [usize; 2],
-    carrier: usize,
-    own: &[Weights; 2],
-    laws: &mut [Wide],
-) -> Result<Weights> {
-    let mut weights = [Wide::ZERO; STATES];
-    for candidate in (0..state.model.states()).filter(|&candidate| candidate != usize::from(INFECTIOUS)) {
-        let weight = own[carrier][usize::from(INFECTIOUS)] * own[1 - carrier][candidate];
-        if !weight.is_zero() {
-            let mut states = [candidate as u8; 2];
-            states[carrier] = INFECTIOUS;
-            weights[candidate] = weight * outward_weight(state, time, pair, states, laws)?;
-        }
+    agent: usize,
+    candidates: &mut Vec<(Phase, Wide)>,
+) -> Result<()> {
+    let (graph, mut chances) = (state.model.graph(), [0.0; MOST_WAYS]);
+    state.coupling.law(time, agent, &mut chances[..graph.most_ways()])?;
+    let (step, later) = (graph.step_into(time), graph.step_into(time + 1));
+    candidates.clear();
+    for (&way, chance) in step.from(state.before(time, agent)).iter().zip(chances) {
+        let onward = match state.after(time, agent) {
+            Some(after) if later.way(way.to, after).is_none() => continue,
+            Some(after) => state.evidence(time + 1, agent, graph.passage(time + 1, way.to, after)),
+            None => Wide::ONE,
+        };
+        let weight = Wide::new(chance) * state.evidence(time, agent, step.passage(way)) * onward;
+        candidates.extend((!weight.is_zero()).then_some((way.to, weight)));
     }
-    Ok(weights)
-}
-
-/// The probability of the agent's move into each state and of its tests; zero where it could not go on from there.
-fn fill_own_weights(state: &mut State<impl Coupling>, time: usize, agent: usize, weights: &mut [Wide]) -> Result<()> {
-    state.coupling.law(time, agent, weights)?;
-    state.weigh_tests(time, agent, weights);
-    if let Some(after) = state.after(time, agent) {
-        for (_, weight) in (0u8..).zip(weights).filter(|(candidate, _)| !state.coupling.can_move(*candidate, after)) {
-            *weight = Wide::ZERO;
-        }
-    }
+    candidates.sort_unstable_by_key(|candidate| candidate.0);
     Ok(())
 }
 
@@ -111,20 +110,21 @@ fn focus(state: &mut State<impl Coupling>, time: usize, agents: &[usize]) -> Res
     if time + 1 < state.windows.times() { state.coupling.focus(time, agents) } else { Ok(()) }
 }
 
-/// The probability of the reports and of everyone's next move, the agents' own too, if they were in `states`.
+/// The probability of the reports and of everyone's next move, the agents' own too, if they were in `phases`.
 fn outward_weight<const N: usize>(
     state: &mut State<impl Coupling>,
     time: usize,
     agents: [usize; N],
-    states: [u8; N],
-    laws: &mut [Wide],
+    phases: [Phase; N],
 ) -> Result<Wide> {
-    let changes = agents.iter().zip(states).map(|(&agent, candidate)| state.case_changes(time, agent, candidate));
-    let mut weight = state.report_weight(time, changes.fold([0; 2], |sum, part| [sum[0] + part[0], sum[1] + part[1]]));
+    let (graph, mut weight) = (state.model.graph(), state.report_weight(time, &agents, &phases));
     if time + 1 < state.windows.times() && !weight.is_zero() {
-        weight *= state.coupling.trial(&states, laws)?;
-        for (&agent, law) in agents.iter().zip(laws.chunks_exact(laws.len() / N)) {
-            weight *= law[usize::from(state.at(time + 1, agent))];
+        let mut chances = [[0.0; MOST_WAYS]; N];
+        let chances = &mut chances.as_flattened_mut()[..N * graph.most_ways()];
+        weight *= state.coupling.trial(&phases, chances)?;
+        for ((agent, phase), own) in agents.into_iter().zip(phases).zip(chances.chunks_exact(graph.most_ways())) {
+            weight *=
+                Wide::new(graph.step_into(time + 1).way(phase, state.at(time + 1, agent)).map_or(0.0, |way| own[way]));
         }
     }
     Ok(weight)

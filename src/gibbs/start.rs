@@ -39,7 +39,7 @@ pub fn find_trajectory(
             "no trajectory was found: up to {} particles could not explain {} at time {furthest}, which may be \
              impossible at these parameters",
             PARTICLES[PARTICLES.len() - 1],
-            observations.suspects(furthest)
+            observations.suspects(model, furthest)
         ))),
         exact => Ok(exact?.sample_trajectories(1, &mut rng, monitor)?.swap_remove(0)),
     }

@@ -1,29 +1,36 @@
-//! A trajectory under revision, with what its updates need at hand.
+//! A course under revision, with what its updates need at hand.
 
 use crate::Result;
 use crate::base::memory;
 use crate::exact::{Wide, Windows};
-use crate::model::{Counted, Model, Observations, SUSCEPTIBLE, Trajectory};
+use crate::model::{Course, Model, Passage, Phase};
 
-/// A trajectory, and how the probabilities of its moves depend on a few agents' states.
+/// A course, and how the probabilities of its moves depend on a few agents' phases.
+///
+/// An agent's chances are by way, with room for [`most_ways`](crate::model::Graph::most_ways).
 pub(super) trait Coupling {
-    fn trajectory(&self) -> &Trajectory;
+    fn course(&self) -> &Course;
 
-    /// False only if no agent can ever make this move in one step.
-    fn can_move(&self, from: u8, to: u8) -> bool;
+    /// Writes the chances of `agent` in the step into `time`, given the course before.
+    fn law(&mut self, time: usize, agent: usize, chances: &mut [f64]) -> Result<()>;
 
-    /// Writes the probability of each state of `agent` at `time`, given the trajectory before.
-    fn law(&mut self, time: usize, agent: usize, law: &mut [Wide]) -> Result<()>;
-
-    /// Prepares for trials of other states of `agents` at `time`, which is not the last.
+    /// Prepares for trials of other phases of `agents` at `time`, which is not the last.
     fn focus(&mut self, time: usize, agents: &[usize]) -> Result<()>;
 
-    /// Supposes that the agents in focus are in `states`. Writes their laws one step later, and returns the
+    /// Supposes that the agents in focus are in `phases`. Writes their chances in the next step, and returns the
     /// probability of everyone else's next move, up to a factor that is the same for all trials.
-    fn trial(&mut self, states: &[u8], laws: &mut [Wide]) -> Result<Wide>;
+    fn trial(&mut self, phases: &[Phase], chances: &mut [f64]) -> Result<Wide>;
 
-    /// Changes the trajectory. It ends the focus.
-    fn set(&mut self, time: usize, agent: usize, state: u8);
+    /// Changes the course. It ends the focus.
+    fn set(&mut self, time: usize, agent: usize, phase: Phase);
+}
+
+/// A report, and the true count that it would have.
+#[derive(Clone, Copy)]
+struct Revision {
+    cell: usize,
+    time: usize,
+    total: usize,
 }
 
 /// A coupling, and the true counts behind the reports.
@@ -31,77 +38,90 @@ pub(super) struct State<'a, C> {
     pub coupling: C,
     pub model: &'a Model,
     pub windows: &'a Windows<'a>,
-    observations: &'a Observations,
-    /// Meaningful at the times that have a count.
+    /// At the [places](Windows::place) that have a count.
     pub totals: Vec<usize>,
-    counted: Counted,
+    revisions: Vec<Revision>,
 }
 
 impl<'a, C: Coupling> State<'a, C> {
-    pub fn new(coupling: C, model: &'a Model, observations: &'a Observations, windows: &'a Windows) -> Result<Self> {
-        let counted = model.counted();
-        let mut totals = memory::filled("totals", windows.times(), 0)?;
+    pub fn new(coupling: C, windows: &'a Windows) -> Result<Self> {
+        let model = windows.model;
+        let mut totals = memory::filled("totals", model.count_series() * windows.times(), 0)?;
+        let mut state = Self { coupling, model, windows, totals: Vec::new(), revisions: Vec::new() };
         for time in 0..windows.times() {
-            if let Some(report) = windows.reported_at(time) {
-                totals[report] += coupling.trajectory().count(counted, time);
-            }
+            (0..model.agents()).flat_map(|agent| state.cases(time, agent)).for_each(|place| totals[place] += 1);
         }
-        Ok(Self { coupling, model, windows, observations, totals, counted })
+        state.totals = totals;
+        Ok(state)
     }
 
-    pub fn at(&self, time: usize, agent: usize) -> u8 {
-        self.coupling.trajectory().at(time)[agent]
+    pub fn at(&self, time: usize, agent: usize) -> Phase {
+        self.coupling.course().at(time)[agent]
     }
 
-    pub fn before(&self, time: usize, agent: usize) -> u8 {
-        time.checked_sub(1).map_or(SUSCEPTIBLE, |last| self.at(last, agent))
+    pub fn before(&self, time: usize, agent: usize) -> Phase {
+        self.coupling.course().before(time)[agent]
     }
 
-    pub fn after(&self, time: usize, agent: usize) -> Option<u8> {
+    pub fn after(&self, time: usize, agent: usize) -> Option<Phase> {
         (time + 1 < self.windows.times()).then(|| self.at(time + 1, agent))
     }
 
-    /// Multiplies the weight of each state of `agent` at `time` by the probability of its test results.
-    pub fn weigh_tests(&self, time: usize, agent: usize, weights: &mut [Wide]) {
-        let tests = self.observations.tests_at(time);
-        let first = tests.partition_point(|test| test.agent < agent);
-        for test in tests[first..].iter().take_while(|test| test.agent == agent) {
-            (0u8..).zip(&mut *weights).for_each(|(state, weight)| *weight *= Wide::new(test.likelihood(state)));
+    /// The places of the totals that the agent's move into `time` adds to.
+    pub fn cases(&self, time: usize, agent: usize) -> impl Iterator<Item = usize> + use<'a, C> {
+        let (windows, passage) =
+            (self.windows, self.model.graph().passage(time, self.before(time, agent), self.at(time, agent)));
+        let cells = self.model.streams().cells_of(agent).filter(move |(_, occasion)| occasion.holds(passage));
+        cells.filter_map(move |(cell, _)| Some(windows.place(cell, windows.reported_at(cell, time)?)))
+    }
+
+    /// The probability of the agent's own data at `time`.
+    pub fn evidence(&self, time: usize, agent: usize, passage: Passage) -> Wide {
+        self.windows.observations.of_agent(time, agent).factors(self.model, passage).map(Wide::new).product()
+    }
+
+    /// Lists the reports that the phases of `agents` at `time` can reach, with the totals under `phases`.
+    fn revise(&mut self, time: usize, agents: &[usize], phases: &[Phase]) {
+        self.revisions.clear();
+        let graph = self.model.graph();
+        for (&agent, &phase) in agents.iter().zip(phases) {
+            let (before, now) = (self.before(time, agent), self.at(time, agent));
+            let into = Some((time, [now, phase].map(|own| graph.passage(time, before, own))));
+            let out = self
+                .after(time, agent)
+                .map(|after| (time + 1, [now, phase].map(|own| graph.passage(time + 1, own, after))));
+            for (cell, occasion) in self.model.streams().cells_of(agent) {
+                for (step, [old, new]) in [into, out.filter(|_| occasion.is_entry())].into_iter().flatten() {
+                    let Some(time) = self.windows.reported_at(cell, step) else { continue };
+                    let place =
+                        self.revisions.iter().position(|own| (own.cell, own.time) == (cell, time)).unwrap_or_else(
+                            || {
+                                self.revisions.push(Revision {
+                                    cell,
+                                    time,
+                                    total: self.totals[self.windows.place(cell, time)],
+                                });
+                                self.revisions.len() - 1
+                            },
+                        );
+                    let total = &mut self.revisions[place].total;
+                    *total = *total + usize::from(occasion.holds(new)) - usize::from(occasion.holds(old));
+                }
+            }
         }
     }
 
-    /// How the cases of the steps into and out of `time` would change if `agent` were in `state` then.
-    pub fn case_changes(&self, time: usize, agent: usize, state: u8) -> [isize; 2] {
-        let (before, now) = (self.before(time, agent), self.at(time, agent));
-        let cases = |from: u8, to: u8| isize::from(self.counted.counts(from, to));
-        let out = self.after(time, agent).map_or(0, |after| cases(state, after) - cases(now, after));
-        [cases(before, state) - cases(before, now), out]
-    }
-
-    /// The reports that such changes can reach, and the total that each would have.
-    fn changed_totals(&self, time: usize, [into, out]: [isize; 2]) -> [Option<(usize, usize)>; 2] {
-        let reaches_next = self.counted == Counted::Incidence && time + 1 < self.windows.times();
-        let first = self.windows.reported_at(time);
-        let second = if reaches_next { self.windows.reported_at(time + 1) } else { None };
-        let changed =
-            |report: Option<usize>, by: isize| report.map(|at| (at, self.totals[at].saturating_add_signed(by)));
-        if first == second { [changed(first, into + out), None] } else { [changed(first, into), changed(second, out)] }
-    }
-
     /// The probability of those reports.
-    pub fn report_weight(&self, time: usize, changes: [isize; 2]) -> Wide {
-        let totals = self.changed_totals(time, changes).into_iter().flatten();
-        totals.map(|(report, total)| self.windows.report_weight(report, total)).product()
+    pub fn report_weight(&mut self, time: usize, agents: &[usize], phases: &[Phase]) -> Wide {
+        self.revise(time, agents, phases);
+        self.revisions.iter().map(|own| self.windows.report_weight(own.cell, own.time, own.total)).product()
     }
 
-    pub fn set(&mut self, time: usize, agent: usize, state: u8) {
-        if state != self.at(time, agent) {
-            for (report, total) in
-                self.changed_totals(time, self.case_changes(time, agent, state)).into_iter().flatten()
-            {
-                self.totals[report] = total;
-            }
-            self.coupling.set(time, agent, state);
+    pub fn set(&mut self, time: usize, agent: usize, phase: Phase) {
+        if phase != self.at(time, agent) {
+            self.revise(time, &[agent], &[phase]);
+            self.revisions.iter().for_each(|own| self.totals[self.windows.place(own.cell, own.time)] = own.total);
+            self.coupling.set(time, agent, phase);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What the covariates of a model's regressions are like.
 
 use super::{Prior, Priors};
-use crate::model::{Domain, Model, Rate};
+use crate::model::{Domain, Model};
 
 /// The default prior of a coefficient suits a covariate with a standard deviation up to this,
 const WIDEST_SD: f64 = 5.0;
@@ -10,21 +10,22 @@ const NARROWEST_RANGE: f64 = 0.5;
 /// and a mean within this many standard deviations of zero, which the intercept must make up for.
 const FARTHEST_MEAN: f64 = 4.0;
 
+/// A covariate that changes is looked at on times spread evenly up to its last change.
+const SAMPLED_CELLS: usize = 100_000;
+const FEWEST_TIMES: usize = 8;
+
 /// One covariate of one regression.
-#[derive(Clone, Copy)]
 pub struct Column<'a> {
     pub name: &'a str,
     /// The place of its coefficient among the model's parameters.
     pub parameter: usize,
-    /// From this column's cell in the first row on.
-    cells: &'a [f64],
-    stride: usize,
+    /// One per subject at each of the regression's sampled times.
+    cells: Vec<f64>,
 }
 
 impl Column<'_> {
-    /// One per agent.
     pub fn values(&self) -> impl ExactSizeIterator<Item = f64> + Clone {
-        self.cells.iter().step_by(self.stride).copied()
+        self.cells.iter().copied()
     }
 
     pub fn mean(&self) -> f64 {
@@ -64,21 +65,19 @@ fn rounded(value: f64) -> f64 {
 
 /// The columns of each regression.
 pub fn regressions(model: &Model) -> Vec<Vec<Column<'_>>> {
-    let Some(model) = model.built_in() else { return Vec::new() };
-    let (epidemic, mut first, mut regressions) = (model.epidemic, 0, Vec::new());
-    for rate in
-        [&epidemic.initial, &epidemic.infection].into_iter().chain(&epidemic.progression).chain([&epidemic.recovery])
-    {
-        let Rate::Regression { covariates, names, .. } = rate else { continue };
-        let stride = names.len();
-        let column = |index: usize| Column {
-            name: &names[index],
-            parameter: first + index,
-            cells: &covariates[index..],
-            stride,
-        };
-        regressions.push((0..stride).map(column).collect());
-        first += stride;
+    let mut regressions = Vec::new();
+    for regression in model.plan().regressions() {
+        let changes = regression.columns.iter().flat_map(|column| column.changes());
+        let last = changes.map(|(time, ..)| time).max().unwrap_or(0);
+        let subjects =
+            if regression.columns.iter().all(|column| column.is_common()) { 1 } else { regression.subjects.count };
+        let times = (SAMPLED_CELLS / subjects).max(FEWEST_TIMES).min(last + 1);
+        let times = (0..times).map(|index| index * last / (times - 1).max(1));
+        let columns = (regression.first..).zip(&regression.columns).map(|(parameter, column)| {
+            let cells = times.clone().flat_map(|time| (0..subjects).map(move |subject| column.at(subject, time)));
+            Column { name: &column.name, parameter, cells: cells.collect() }
+        });
+        regressions.push(columns.collect());
     }
     regressions
 }

@@ -6,12 +6,9 @@ use super::summary::column_quantiles;
 use super::{Chains, Likelihood};
 use crate::base::{check, error::ensure, limits, memory};
 use crate::filter::Warning;
-use crate::model::{Counted, Model, Observations, Report, Trajectory};
+use crate::model::{Course, Model, Observations, Occasion};
 use crate::{Monitor, Result};
 use std::sync::Mutex;
-
-/// The series that come before those of the states.
-const OTHER_SERIES: usize = 3;
 
 /// Options of [`forecast`] and [`Chains::forecast`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,14 +34,18 @@ impl Default for ForecastOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Series {
-    /// A fresh report. Between report times it is what a report would say if one were made.
+    /// A fresh report of the first series of counts. Between report times it is what a report would say if one were made.
     Reported,
     /// The true count that such a report is about: the prevalence, or the new cases since the last report time.
     Total,
-    /// The agents that became infectious in the step to this time.
+    /// The agents that entered the infectious states in the step to this time.
     NewCases,
     /// The agents in a state.
     State(u8),
+    /// [`Reported`](Self::Reported) for any [series of counts](Model::count_series).
+    ReportedIn(usize),
+    /// [`Total`](Self::Total) for any series of counts.
+    TotalIn(usize),
 }
 
 /// Equally weighted paths of counts, over the observed times and then the future ones.
@@ -53,7 +54,8 @@ pub struct Forecast {
     observed_times: usize,
     times: usize,
     states: usize,
-    /// Indexed by sample, then series, then time.
+    count_series: usize,
+    /// Indexed by sample, then row, then time. The rows are the new cases, the states, and each series' report and total.
     counts: Vec<u32>,
     worth: Worth,
 }
@@ -107,19 +109,26 @@ impl Forecast {
     }
 
     fn path_length(&self) -> usize {
-        (OTHER_SERIES + self.states) * self.times
+        (1 + self.states + 2 * self.count_series) * self.times
     }
 
     /// The count of a sample at a time.
     fn cells(&self, series: Series) -> Result<impl Fn(usize, usize) -> f64> {
+        let of_counts = |cell: usize| {
+            let known = self.count_series;
+            ensure!(cell < known, Invalid, "the model has {known} series of counts, so there is no series {cell}");
+            Ok(1 + self.states + 2 * cell)
+        };
         let row = match series {
-            Series::Reported => 0,
-            Series::Total => 1,
-            Series::NewCases => 2,
+            Series::Reported => of_counts(0)?,
+            Series::Total => of_counts(0)? + 1,
+            Series::ReportedIn(cell) => of_counts(cell)?,
+            Series::TotalIn(cell) => of_counts(cell)? + 1,
+            Series::NewCases => 0,
             Series::State(state) => {
                 let last = self.states - 1;
                 ensure!(usize::from(state) <= last, Invalid, "state is {state}, not a state from 0 to {last}");
-                OTHER_SERIES + usize::from(state)
+                1 + usize::from(state)
             }
         };
         Ok(move |sample: usize, time: usize| {
@@ -152,36 +161,45 @@ fn forecast_from(source: Source, options: &ForecastOptions, monitor: &mut Monito
     let (model, observations) = source.data();
     let (observed_times, times) = (observations.times(), observations.times() + options.schedule.len());
     check::at_most("the number of observed and future time points", times, limits::TIME_POINTS)?;
-    let mut reports = memory::with_capacity("reports", times)?;
-    reports.extend(observations.reports());
-    reports.extend(options.schedule.iter().map(|&due| if due { Report::Missing } else { Report::None }));
-
-    let states = model.states();
-    let length = (OTHER_SERIES + states) * times;
+    let (states, count_series) = (model.states(), model.count_series());
+    let length = memory::cells(&[1 + states + 2 * count_series, times]);
     let mut counts = memory::filled("a forecast", memory::cells(&[options.samples, length]), 0)?;
     let shared = Mutex::new(&mut counts);
     let worth = source.visit(request, monitor, &|path, monitor| {
         let start = path.index * length;
-        let own = continued_counts(path, &reports, monitor)?;
+        let own = continued_counts(path, observations, &options.schedule, monitor)?;
         lock(&shared)[start..][..length].copy_from_slice(&own);
         Ok(())
     })?;
-    Ok(Forecast { observed_times, times, states, counts, worth })
+    Ok(Forecast { observed_times, times, states, count_series, counts, worth })
 }
 
 /// Simulates on from the end of `path`, and counts every series over the whole.
-fn continued_counts(path: Path, reports: &[Report], monitor: &mut Monitor) -> Result<Vec<u32>> {
-    let (Path { model, trajectory: past, rng, .. }, times) = (path, reports.len());
-    let mut whole = Trajectory::blank(model.agents(), times)?;
-    (0..past.times()).for_each(|time| whole.at_mut(time).copy_from_slice(past.at(time)));
-    model.simulate_from(past.times(), &mut whole, rng, monitor)?;
-    let mut counts = memory::filled("a forecast", (OTHER_SERIES + model.states()) * times, 0)?;
-    for (time, total) in whole.totals(model.counted(), reports)?.into_iter().enumerate() {
+fn continued_counts(
+    path: Path,
+    observations: &Observations,
+    schedule: &[bool],
+    monitor: &mut Monitor,
+) -> Result<Vec<u32>> {
+    let Path { model, trajectory: past, rng, .. } = path;
+    let (times, states, cells) = (past.times() + schedule.len(), model.states(), model.count_series());
+    let mut course = Course::behind(model, past, times, rng, monitor)?;
+    model.simulate_from(past.times(), &mut course, rng, monitor)?;
+    let (whole, new_case) = (course.trajectory(model)?, Occasion::entering(model.plan().infectious, None));
+    let totals = model.totals(&whole, observations, |time| schedule[time - past.times()])?;
+    let mut counts = memory::filled("a forecast", (1 + states + 2 * cells) * times, 0)?;
+    for time in 0..times {
         monitor.poll()?;
-        check::at_most(format_args!("the true count at time {time}"), total, limits::COUNT)?;
-        let others = [model.report_law(time).sample(total, rng)?, total, whole.count(Counted::Incidence, time)];
-        others.into_iter().enumerate().for_each(|(row, count)| counts[row * times + time] = count as u32);
-        whole.at(time).iter().for_each(|&state| counts[(OTHER_SERIES + usize::from(state)) * times + time] += 1);
+        for (agent, &state) in whole.at(time).iter().enumerate() {
+            counts[time] += u32::from(new_case.holds(whole.passage(time, agent)));
+            counts[(1 + usize::from(state)) * times + time] += 1;
+        }
+        for (cell, &total) in totals[time * cells..][..cells].iter().enumerate() {
+            check::at_most(format_args!("the true count at time {time}"), total, limits::COUNT)?;
+            let reported = (1 + states + 2 * cell) * times + time;
+            (counts[reported], counts[reported + times]) =
+                (model.report_law(cell, time).sample(total, rng)? as u32, total as u32);
+        }
     }
     Ok(counts)
 }

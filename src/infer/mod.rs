@@ -20,6 +20,7 @@ mod reproduction;
 mod smooth;
 mod smoother;
 mod space;
+mod stays;
 mod summary;
 
 pub use batch::{BatchOptions, estimates, grid, log_likelihoods};
@@ -31,6 +32,7 @@ pub use maximum::{Maximum, MaximumOptions, maximum_likelihood};
 pub use prior::{Prior, PriorCallback, Priors};
 pub use reproduction::reproduction_numbers;
 pub use smooth::{SmoothOptions, Smoothed, smooth};
+pub use stays::mean_stays;
 pub use summary::{Summary, summarize};
 
 pub(crate) use chains::{Chain, ChainParts, Component, GibbsState, Kernel, Mixture, Point, Record, Stage, Tally};

@@ -202,13 +202,9 @@ impl Priors {
 
     /// Sets the prior of the parameter called `name`.
     pub fn set(&mut self, model: &Model, name: &str, prior: Prior) -> Result<()> {
-        let parameters = model.parameters();
-        check::length("priors", self.each.len(), parameters.len())?;
-        let Some(index) = parameters.iter().position(|parameter| parameter.name == name) else {
-            let names: Vec<_> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-            return Err(Error::Invalid(format!("the model has no parameter {name:?}, only {}", names.join(", "))));
-        };
-        prior.check(&parameters[index])?;
+        check::length("priors", self.each.len(), model.parameters().len())?;
+        let index = model.parameter_index(name)?;
+        prior.check(&model.parameters()[index])?;
         self.each[index] = prior;
         Ok(())
     }

@@ -1,6 +1,11 @@
 //! Models whose dynamics are the caller's own.
 
-use super::Parameter;
+use super::graph::{Exits, Graph, Staging, StateSet};
+use super::names::Names;
+use super::parameters::Parameters;
+use super::plan::{Motion, Plan};
+use super::streams::{Planned, Streams};
+use super::{INFECTIOUS, Parameter, Reporting, StateRule, fingerprint};
 use crate::base::{check, error::ensure, limits};
 use crate::{Error, Result};
 use std::sync::Arc;
@@ -39,7 +44,8 @@ where
     }
 }
 
-/// The description of a model with its own [`Dynamics`]. State 1 is the infectious one.
+/// A model with its own [`Dynamics`]. With a [`Reporting`], state 1 is the infectious one. For any streams of data, put
+/// it in a [`StateRule`].
 #[derive(Clone, serde::Serialize)]
 #[non_exhaustive]
 pub struct CustomModel {
@@ -71,8 +77,96 @@ impl CustomModel {
         check::at_most("the number of parameters", self.parameters.len(), limits::COVARIATES)
     }
 
-    /// Calls the rule, checks what it wrote, and makes each agent's probabilities sum to 1.
-    pub(super) fn fill(&self, time: usize, values: &[f64], previous: &[u8], probabilities: &mut [f64]) -> Result<()> {
+    pub(super) fn plan(self, reporting: Reporting) -> Result<Plan> {
+        self.check()?;
+        let (identity, agents, parameters) =
+            (fingerprint::Released::of_custom(&self, &reporting), self.agents, &mut Parameters::default());
+        let states = (0..self.states).map(|state| state.to_string()).collect();
+        let motion = Motion::Rule(Rule::new(self, None, parameters));
+        let streams = Streams::of(vec![String::new()], vec![Planned::Count(reporting.stream(agents, parameters)?)])?;
+        let infectious = StateSet::of([INFECTIOUS]);
+        Plan::new(
+            agents,
+            motion.graph(states)?,
+            motion,
+            infectious,
+            streams,
+            std::mem::take(parameters),
+            Some(identity),
+        )
+    }
+}
+
+impl std::fmt::Debug for CustomModel {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("CustomModel");
+        fields.field("agents", &self.agents).field("states", &self.states).finish_non_exhaustive()
+    }
+}
+
+/// A rule in a plan. Its parameters come first.
+pub(crate) struct Rule {
+    pub custom: CustomModel,
+    /// The other states that each can lead to.
+    exits: Vec<StateSet>,
+}
+
+impl Rule {
+    fn new(custom: CustomModel, exits: Option<Vec<StateSet>>, parameters: &mut Parameters) -> Self {
+        for (Parameter { name, domain }, value) in &custom.parameters {
+            parameters.add(name, *domain, *value);
+        }
+        let states = 0..custom.states as u8;
+        let any = || states.clone().map(|from| StateSet::of(states.clone().filter(|&to| to != from))).collect();
+        Self { exits: exits.unwrap_or_else(any), custom }
+    }
+
+    pub(super) fn named(
+        StateRule { custom, moves, .. }: StateRule,
+        names: Names,
+        parameters: &mut Parameters,
+    ) -> Result<Self> {
+        let mut exits = vec![StateSet::default(); custom.states];
+        for (from, to) in moves.iter().filter(|(from, to)| from != to) {
+            let own = &mut exits[usize::from(names.state("a move of the rule", from)?)];
+            *own = own.or(StateSet::of([names.state("a move of the rule", to)?]));
+        }
+        Ok(Self::new(custom, (!moves.is_empty()).then_some(exits), parameters))
+    }
+
+    pub fn graph(&self, names: Vec<String>) -> Result<Graph> {
+        let exits =
+            |&states: &StateSet| Exits { staging: Staging::Stages(1), from_any_stage: states, from_last_stage: states };
+        Graph::new(names, self.exits.iter().map(exits).collect(), StateSet::of(0..self.custom.states as u8))
+    }
+
+    /// Gives each agent's probability of each state, as in [`Dynamics`], checked and made to sum to 1.
+    pub fn fill(
+        &self,
+        graph: &Graph,
+        time: usize,
+        values: &[f64],
+        previous: &[u8],
+        probabilities: &mut [f64],
+    ) -> Result<()> {
+        self.custom.fill(time, values, previous, probabilities)?;
+        for (row, (law, &from)) in probabilities.chunks_exact(self.custom.states).zip(previous).enumerate() {
+            let allowed = self.exits[usize::from(from)].or(StateSet::of([from]));
+            if let Some(to) = (0..law.len()).find(|&to| law[to] > 0.0 && !allowed.has(to as u8)) {
+                let (agent, from, to) = (row % self.custom.agents, &graph.names[usize::from(from)], &graph.names[to]);
+                ensure!(
+                    false,
+                    Callback,
+                    "the dynamics let agent {agent} go from {from} to {to} at time {time}, which is not among its moves"
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+impl CustomModel {
+    fn fill(&self, time: usize, values: &[f64], previous: &[u8], probabilities: &mut [f64]) -> Result<()> {
         probabilities.fill(0.0);
         self.dynamics
             .probabilities(time, &values[..self.parameters.len()], previous, probabilities)

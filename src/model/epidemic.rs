@@ -1,10 +1,18 @@
-//! The built-in dynamics: SIS, SIR and SEIR.
+//! The presets: SIS, SIR and SEIR, with the paper's probabilities per step.
 
-use super::rate::{Chance, Link};
-use super::{Contacts, Domain, Layer, Parameter, Pressure, Rate};
+use super::column::Subjects;
+use super::contacts::PlannedLayer;
+use super::graph::StateSet;
+use super::names::Names;
+use super::parameters::Parameters;
+use super::plan::{Diagram, Motion, Plan, Start};
+use super::quantity::{Link, Quantity};
+use super::streams::{Planned, Streams};
+use super::transition::{Arrow, Timing};
+use super::{Contacts, Domain, Layer, Rate, Reporting, fingerprint};
 use super::{EXPOSED, INFECTIOUS, RECOVERED, SUSCEPTIBLE};
 use crate::Result;
-use crate::base::{check, error::ensure, limits, math};
+use crate::base::{check, error::ensure, limits};
 use serde::Serialize;
 
 /// The states an agent passes through.
@@ -89,22 +97,6 @@ pub struct Epidemic {
     pub step_size: f64,
 }
 
-/// An epidemic's numbers at given parameters.
-#[derive(Default)]
-pub(crate) struct Rates {
-    pub initial: Vec<Chance>,
-    /// Without the step size, which goes with the pressure.
-    pub infection: Vec<Chance>,
-    /// Per step. Empty unless SEIR.
-    pub progression: Vec<Chance>,
-    /// Per step.
-    pub recovery: Vec<Chance>,
-    /// One per layer.
-    pub coefficients: Vec<f64>,
-    /// Per step.
-    pub external: f64,
-}
-
 impl Epidemic {
     /// A fully connected population with the other fields at their defaults.
     pub fn new(compartments: Compartments, agents: usize, initial: Rate, infection: Rate, recovery: Rate) -> Self {
@@ -123,124 +115,68 @@ impl Epidemic {
         }
     }
 
-    /// The rates in the order of their parameters.
-    fn roles(&self) -> [(&'static str, Option<&Rate>, Link); 4] {
-        let link = if self.transmission == Transmission::Linear { Link::Logit } else { Link::Log };
-        [
-            ("initial", Some(&self.initial), Link::Logit),
-            ("infection", Some(&self.infection), link),
-            ("progression", self.progression.as_ref(), Link::Logit),
-            ("recovery", Some(&self.recovery), Link::Logit),
-        ]
-    }
-
-    pub(super) fn check(&self) -> Result<()> {
+    fn check(&self) -> Result<()> {
         check::size("agents", self.agents, limits::AGENTS)?;
         let (compartments, size) = (self.compartments, self.step_size);
         let latent = compartments == Compartments::Seir;
         ensure!(!latent || self.progression.is_some(), Invalid, "progression is missing, but SEIR needs it");
         ensure!(latent || self.progression.is_none(), Invalid, "progression is given, but {compartments} has none");
-        for (role, rate, link) in self.roles() {
-            rate.map_or(Ok(()), |rate| rate.check(role, self.agents, link))?;
+        let rates = [Some(&self.initial), Some(&self.infection), self.progression.as_ref(), Some(&self.recovery)];
+        for (role, rate) in ["initial", "infection", "progression", "recovery"].into_iter().zip(rates) {
+            if let Some(Rate::PerAgent(values)) = rate {
+                check::length(role, values.len(), self.agents)?;
+            }
         }
-        check::at_most("the number of layers", self.layers.len(), limits::LAYERS)?;
-        self.layers.iter().try_for_each(|layer| layer.check(self.agents))?;
         check::at_most("the length of multiplier", self.multiplier.len(), limits::TIME_POINTS)?;
         check::each("multiplier", &self.multiplier, check::factor)?;
         ensure!(size > 0.0 && size <= 1.0, Invalid, "step_size is {size:?}, not above 0 and at most 1");
         Ok(())
     }
 
-    pub(super) fn parameters(&self) -> Vec<(Parameter, f64)> {
-        let of_rates = self.roles().into_iter().filter_map(|(role, rate, _)| Some(rate?.parameters(role))).flatten();
-        let of_layers = self.layers.iter().filter_map(|layer| {
-            Some((Parameter::new(format!("contact[{}]", layer.name), Domain::Positive), layer.coefficient?))
-        });
-        let domain = if self.transmission == Transmission::Linear { Domain::Probability } else { Domain::Positive };
-        of_rates
-            .chain(of_layers)
-            .chain(self.external.map(|value| (Parameter::new("external", domain), value)))
-            .collect()
-    }
+    pub(super) fn plan(self, reporting: Reporting) -> Result<Plan> {
+        self.check()?;
+        let identity = fingerprint::Released::of_epidemic(&self, &reporting);
+        let (compartments, agents, parameters) = (self.compartments, self.agents, &mut Parameters::default());
+        let states: Vec<String> =
+            ["S", "I", "R", "E"][..compartments.states()].iter().map(ToString::to_string).collect();
+        let (subjects, infectious) = (Subjects::agents(agents), StateSet::of([INFECTIOUS]));
+        let is_linear = self.transmission == Transmission::Linear;
+        let arrow = |name: &str, from: u8, rate: Quantity| Arrow {
+            name: name.into(),
+            from: StateSet::of([from]),
+            to: vec![compartments.successor(from)],
+            rate,
+            sources: (name == "infection").then_some(infectious),
+            split: Quantity::Known(vec![1.0]),
+            timing: if from == SUSCEPTIBLE && !is_linear { Timing::Hazard(1) } else { Timing::Chance },
+        };
 
-    pub(super) fn rates(&self, mut values: &[f64]) -> Result<Rates> {
-        let [initial, infection, progression, recovery] = self
-            .roles()
-            .map(|(role, rate, link)| rate.map_or(Ok(Vec::new()), |rate| rate.evaluate(role, link, &mut values)));
-        let (mut progression, mut recovery) = (progression?, recovery?);
-        for chance in progression.iter_mut().chain(&mut recovery) {
-            *chance = chance.per_step(self.step_size);
+        let initial = Quantity::steady("initial", self.initial, Link::Logit, subjects, parameters)?;
+        let start = Start::new(vec![(INFECTIOUS, initial)], Names(&states), agents)?;
+        let mut arrows = Vec::new();
+        for (role, from, rate, link) in [
+            ("infection", SUSCEPTIBLE, Some(self.infection), if is_linear { Link::Logit } else { Link::Log }),
+            ("progression", EXPOSED, self.progression, Link::Logit),
+            ("recovery", INFECTIOUS, Some(self.recovery), Link::Logit),
+        ] {
+            let rate = rate.map(|rate| Quantity::new(role, rate, link, subjects, parameters)).transpose()?;
+            arrows.extend(rate.map(|rate| arrow(role, from, rate)));
         }
-        let mut rest = values.iter().copied();
-        let mut take = |given: Option<f64>, fixed: f64| given.and_then(|_| rest.next()).unwrap_or(fixed);
-        let coefficients = self.layers.iter().map(|layer| take(layer.coefficient, 1.0)).collect();
-        let external = self.step_size * take(self.external, 0.0);
-        Ok(Rates { initial: initial?, infection: infection?, progression, recovery, coefficients, external })
-    }
-}
+        let layers = PlannedLayer::all(self.layers, agents, parameters)?;
+        let domain = if is_linear { Domain::Probability } else { Domain::Positive };
+        let external = self.external.map(|value| Quantity::Scalar(parameters.add("external", domain, value)));
+        arrows.extend(external.map(|rate| arrow("external", SUSCEPTIBLE, rate)));
 
-/// A built-in model at its present parameters.
-#[derive(Clone, Copy)]
-pub(crate) struct BuiltIn<'a> {
-    /// Its parameter values are those the model began with: read `rates` instead.
-    pub epidemic: &'a Epidemic,
-    pub rates: &'a Rates,
-}
-
-/// A layer in one step. An agent's exposure is the sum of `scale` × pressure over these.
-#[derive(Clone, Copy)]
-pub(crate) struct ActiveLayer<'a> {
-    pub contacts: &'a Contacts,
-    pub pressure: Pressure,
-    /// Step size × multiplier × coefficient.
-    pub scale: f64,
-}
-
-impl<'a> BuiltIn<'a> {
-    /// The layers in the step from `time` to the next.
-    pub fn layers_at(self, time: usize) -> impl Iterator<Item = ActiveLayer<'a>> {
-        let scale = self.epidemic.step_size * super::multiplier_at(&self.epidemic.multiplier, time);
-        self.epidemic.layers.iter().zip(&self.rates.coefficients).map(move |(layer, coefficient)| ActiveLayer {
-            contacts: layer.contacts_at(time),
-            pressure: layer.pressure,
-            scale: scale * coefficient,
-        })
-    }
-
-    /// Whether every layer has everyone meeting everyone at all times.
-    pub fn is_fully_connected(self) -> bool {
-        let mut periods = self.epidemic.layers.iter().flat_map(|layer| &layer.periods);
-        periods.all(|period| matches!(period.contacts, Contacts::Everyone))
-    }
-
-    /// The exposure per infectious agent that the fully connected layers give in the step from `time`.
-    pub fn shared_exposure(self, time: usize) -> f64 {
-        let shared = self.layers_at(time).filter(|layer| matches!(layer.contacts, Contacts::Everyone));
-        let agents = self.epidemic.agents as f64;
-        shared.map(|layer| if layer.pressure == Pressure::Share { layer.scale / agents } else { layer.scale }).sum()
-    }
-
-    /// The chance that a susceptible agent is infected in one step.
-    pub fn infection_chance(self, agent: usize, exposure: f64) -> Chance {
-        let (rate, external) = (self.rates.infection[agent], self.rates.external);
-        let force = rate.yes * exposure + external;
-        match self.epidemic.transmission {
-            Transmission::Linear if rate.yes <= 0.5 || exposure > 1.0 => Chance::new(force.min(1.0)),
-            // Written around the rate's complement, which may be too small to show in the rate.
-            Transmission::Linear => {
-                Chance { yes: force.min(1.0), no: (rate.no + rate.yes * (1.0 - exposure) - external).max(0.0) }
-            }
-            Transmission::Exponential => Chance { yes: -math::expm1(-force), no: math::exp(-force) },
-        }
-    }
-
-    /// The chance that an agent leaves `state` for its [`successor`](Compartments::successor) in one step.
-    pub fn leaving_chance(self, agent: usize, state: u8, exposure: f64) -> Chance {
-        match state {
-            SUSCEPTIBLE => self.infection_chance(agent, exposure),
-            INFECTIOUS => self.rates.recovery[agent],
-            EXPOSED => self.rates.progression[agent],
-            _ => Chance::new(0.0),
-        }
+        let motion = Motion::Drawn(Diagram::new(start, arrows, Vec::new(), layers, self.multiplier, self.step_size));
+        let streams = Streams::of(vec![String::new()], vec![Planned::Count(reporting.stream(agents, parameters)?)])?;
+        Plan::new(
+            agents,
+            motion.graph(states)?,
+            motion,
+            infectious,
+            streams,
+            std::mem::take(parameters),
+            Some(identity),
+        )
     }
 }

@@ -1,6 +1,7 @@
-//! The data: reported counts and tests of single agents.
+//! The data: reported counts, tests of single agents, and records.
 
-use super::{INFECTIOUS, Model, SUSCEPTIBLE};
+use super::streams::result_likelihood;
+use super::{INFECTIOUS, Model, StreamData};
 use crate::Result;
 use crate::base::{check, error::ensure, limits, memory};
 use serde::{Deserialize, Serialize};
@@ -29,7 +30,7 @@ impl Report {
     }
 }
 
-/// A test of whether one agent is infectious at one time.
+/// A test of whether one agent is in an infectious state at one time, with an accuracy of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AgentTest {
     /// From 0.
@@ -45,11 +46,13 @@ pub struct AgentTest {
 }
 
 impl AgentTest {
-    /// The probability of the result for an agent in `state`.
+    /// The probability of the result for an agent of a preset in `state`.
     pub fn likelihood(&self, state: u8) -> f64 {
-        let infectious = state == INFECTIOUS;
-        let correct = if infectious { self.sensitivity } else { self.specificity };
-        if infectious == self.positive { correct } else { 1.0 - correct }
+        self.likelihood_if(state == INFECTIOUS)
+    }
+
+    pub(crate) fn likelihood_if(&self, infectious: bool) -> f64 {
+        result_likelihood(self.positive, infectious, self.sensitivity, self.specificity)
     }
 
     /// For a message.
@@ -58,12 +61,22 @@ impl AgentTest {
     }
 }
 
-/// Reports at times 0, 1, ..., and tests of single agents. It is immutable and cheap to clone.
+/// The data at times 0, 1, ... It is immutable and cheap to clone.
+///
+/// [`new`](Self::new) takes one series of counts, and [`from_rows`](Self::from_rows) the data of any streams.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Observations {
+    /// Those of the model's first series of counts.
     pub(crate) reports: Arc<Vec<Report>>,
     /// Sorted by time, then agent.
     pub(crate) tests: Arc<Vec<AgentTest>>,
+    /// Serde's encoding has no version to add these by, so it refuses them.
+    #[serde(skip_deserializing, skip_serializing_if = "StreamData::is_empty", serialize_with = "refuse")]
+    pub(crate) streams: Arc<StreamData>,
+}
+
+fn refuse<S: serde::Serializer>(_: &Arc<StreamData>, _: S) -> std::result::Result<S::Ok, S::Error> {
+    Err(serde::ser::Error::custom("the data of streams are saved with a filter or with chains, and not by serde"))
 }
 
 impl Observations {
@@ -85,12 +98,18 @@ impl Observations {
         self.reports.len()
     }
 
-    /// One per time point.
+    /// Those of the first series of counts, one per time point.
     pub fn reports(&self) -> &[Report] {
         &self.reports
     }
 
-    /// Sorted by time, then agent.
+    /// What the series of counts `cell` says at `time`.
+    pub(crate) fn report(&self, cell: usize, time: usize) -> Report {
+        let series = cell.checked_sub(1).map_or(Some(&*self.reports), |later| self.streams.reports.get(later));
+        series.and_then(|series| series.get(time)).copied().unwrap_or(Report::None)
+    }
+
+    /// Those with an accuracy of their own, sorted by time, then agent.
     pub fn tests(&self) -> &[AgentTest] {
         &self.tests
     }
@@ -101,34 +120,27 @@ impl Observations {
         &self.tests[before(time)..before(time.saturating_add(1))]
     }
 
-    /// The last time whose data cannot arise unless someone is or has just been infectious.
-    pub(crate) fn last_sure_infection(&self) -> Option<usize> {
-        let reported = self.reports.iter().rposition(|report| report.count().is_some_and(|count| count > 0));
-        let tested = self.tests.iter().rfind(|test| test.likelihood(SUSCEPTIBLE) == 0.0);
-        reported.max(tested.map(|test| test.time))
+    /// Whether the two have the same data at `time`.
+    pub(crate) fn agrees_with(&self, other: &Self, time: usize) -> bool {
+        let cells = 1 + self.streams.reports.len().max(other.streams.reports.len());
+        (0..cells).all(|cell| self.report(cell, time) == other.report(cell, time))
+            && self.tests_at(time) == other.tests_at(time)
+            && self.streams.at(time) == other.streams.at(time)
     }
 
     /// The data of the first `times` time points.
     pub(crate) fn first(&self, times: usize) -> Result<Self> {
-        Self::new(&self.reports[..times], &self.tests[..self.tests.partition_point(|test| test.time < times)])
-    }
-
-    /// Names the data at `time` that can rule states out, for a message. A test that can err rules nothing out.
-    pub(crate) fn suspects(&self, time: usize) -> String {
-        const MOST_NAMED: usize = 5;
-        let is_decisive = |test: &&AgentTest| test.likelihood(INFECTIOUS) == 0.0 || test.likelihood(SUSCEPTIBLE) == 0.0;
-        let mut decisive = self.tests_at(time).iter().filter(is_decisive);
-        let count = self.reports.get(time).and_then(|report| report.count()).map(|count| format!("the count {count}"));
-        let mut names: Vec<_> =
-            count.into_iter().chain(decisive.by_ref().take(MOST_NAMED).map(AgentTest::label)).collect();
-        names.extend(Some(decisive.count()).filter(|&rest| rest > 0).map(|rest| format!("{rest} more")));
-        if names.is_empty() { "the data that follow".into() } else { names.join(" and ") }
+        let tests = &self.tests[..self.tests.partition_point(|test| test.time < times)];
+        Ok(Self { streams: Arc::new(self.streams.first(times)?), ..Self::new(&self.reports[..times], tests)? })
     }
 
     /// Adds the next time point, or changes nothing.
     pub(crate) fn push(&mut self, model: &Model, report: Report, tests: &[AgentTest]) -> Result<()> {
         check_entries(self.times(), &[report], tests)?;
         check_agents(model, tests)?;
+        check_has_counts(model, &[report])?;
+        self.streams.check_against(model, self.times() + 1)?;
+        model.check_span(self.times() + 1)?;
         self.extend(&[report], tests)
     }
 
@@ -151,14 +163,18 @@ impl Observations {
         Ok(())
     }
 
-    /// Checks that every tested agent is in `model`.
+    /// Checks that they are data of `model`.
     pub(crate) fn check_against(&self, model: &Model) -> Result<()> {
-        check_agents(model, &self.tests)
+        check_agents(model, &self.tests)?;
+        check_has_counts(model, &self.reports)?;
+        self.streams.check_against(model, self.times())?;
+        model.check_span(self.times())
     }
 
     /// Checks what was decoded from saved bytes.
     pub(crate) fn check_restored(&self, model: &Model) -> Result<()> {
-        ensure!(*self == Self::new(&self.reports, &self.tests)?, Saved, "the saved tests are out of order");
+        ensure!(self.tests == Self::new(&self.reports, &self.tests)?.tests, Saved, "the saved tests are out of order");
+        self.streams.check_restored(self.times())?;
         self.check_against(model)
     }
 }
@@ -193,5 +209,15 @@ fn check_agents(model: &Model, tests: &[AgentTest]) -> Result<()> {
     for &AgentTest { time, agent, .. } in tests {
         ensure!(agent < agents, Invalid, "a test at time {time} names agent {agent}, but there are {agents} agents");
     }
+    Ok(())
+}
+
+fn check_has_counts(model: &Model, reports: &[Report]) -> Result<()> {
+    let counts = || reports.iter().any(|report| report.count().is_some());
+    ensure!(
+        model.count_series() > 0 || !counts(),
+        Invalid,
+        "the data have counts, but the model has no stream of counts"
+    );
     Ok(())
 }

@@ -1,17 +1,17 @@
 //! A number for each agent, given directly or through covariates.
 
-use super::{Domain, Parameter};
 use crate::Result;
-use crate::base::{check, error::ensure, limits, math, memory};
+use crate::base::{check, limits, memory};
+use serde::Serialize;
 
-/// A probability or rate for each agent.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+/// A probability or rate for each agent. The reporting rate of a count has one for each stratum instead.
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub enum Rate {
-    /// One value per agent. It has no parameters.
+    /// One value per agent, or in a [`StateModel`](super::StateModel) one for all. It has no parameters.
     PerAgent(Vec<f64>),
-    /// The logistic function of covariates times coefficients. For `infection` under
-    /// [`Transmission::Exponential`](super::Transmission) it is the exponential function.
+    /// Covariates times coefficients, as the logit of a probability or the logarithm of a rate. The rates of an
+    /// [`Epidemic`](super::Epidemic) are probabilities, except `infection` under exponential transmission.
     Regression {
         /// One row per agent, row after row. An intercept is a column of ones.
         covariates: Vec<f64>,
@@ -21,41 +21,46 @@ pub enum Rate {
         #[serde(skip)]
         coefficients: Vec<f64>,
     },
+    /// A regression whose covariates may change in time. The step from a time uses the values at that time.
+    Varying(Vec<Covariate>),
 }
 
-/// A probability and its complement, each to full relative accuracy.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Chance {
-    pub yes: f64,
-    pub no: f64,
+/// One column of a regression, over time.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Covariate {
+    /// Names the coefficient.
+    pub name: String,
+    /// A parameter of the model.
+    #[serde(skip)]
+    pub coefficient: f64,
+    /// In any order. Either all are for everyone or none is, and every agent needs one at time 0.
+    pub changes: Vec<Change>,
 }
 
-impl Chance {
-    pub fn new(yes: f64) -> Self {
-        Self { yes, no: 1.0 - yes }
+/// A value of a covariate, which holds until the same agent's next.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Change {
+    /// From when.
+    pub time: usize,
+    /// For whom; `None` for everyone.
+    pub agent: Option<usize>,
+    /// The covariate.
+    pub value: f64,
+}
+
+impl Covariate {
+    /// From its name, its coefficient and its values.
+    pub fn new(name: impl Into<String>, coefficient: f64, changes: Vec<Change>) -> Self {
+        Self { name: name.into(), coefficient, changes }
     }
-
-    /// The chance in a step of `size`, at most 1.
-    pub fn per_step(self, size: f64) -> Self {
-        Self { yes: size * self.yes, no: (1.0 - size) + size * self.no }
-    }
 }
 
-/// How a linear predictor becomes a rate.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Link {
-    Logit,
-    Log,
-}
-
-impl Link {
-    fn inverse(self, predictor: f64) -> Chance {
-        if self == Self::Log {
-            return Chance::new(math::exp(predictor).min(limits::FACTOR));
-        }
-        let odds = math::exp(-predictor.abs());
-        let (small, large) = (odds / (1.0 + odds), 1.0 / (1.0 + odds));
-        if predictor < 0.0 { Chance { yes: small, no: large } } else { Chance { yes: large, no: small } }
+impl Change {
+    /// `value` holds for `agent` from `time` on.
+    pub fn new(time: usize, agent: Option<usize>, value: f64) -> Self {
+        Self { time, agent, value }
     }
 }
 
@@ -67,46 +72,21 @@ impl Rate {
         Ok(Self::Regression { covariates, names: vec!["(Intercept)".into()], coefficients: vec![coefficient] })
     }
 
-    pub(super) fn check(&self, role: &str, agents: usize, link: Link) -> Result<()> {
-        match self {
-            Self::PerAgent(values) => {
-                check::length(role, values.len(), agents)?;
-                check::each(role, values, if link == Link::Logit { check::probability } else { check::factor })
-            }
-            Self::Regression { covariates, names, coefficients } => {
-                let columns = coefficients.len();
-                check::size(format_args!("the number of {role} coefficients"), columns, limits::COVARIATES)?;
-                check::length(format_args!("{role} names"), names.len(), columns)?;
-                check::length(format_args!("{role} covariates"), covariates.len(), memory::cells(&[agents, columns]))?;
-                covariates.iter().enumerate().try_for_each(|(cell, &value)| {
-                    let (agent, name) = (cell / columns, &names[cell % columns]);
-                    check::finite(format_args!("{role} covariate {name:?} of agent {agent}"), value)
-                })
-            }
-        }
+    /// The same known number for everyone, in a [`StateModel`](super::StateModel).
+    pub fn known(value: f64) -> Self {
+        Self::PerAgent(vec![value])
     }
 
-    pub(super) fn parameters(&self, role: &str) -> Vec<(Parameter, f64)> {
-        let Self::Regression { names, coefficients, .. } = self else { return Vec::new() };
-        let parameters = names.iter().map(|name| Parameter::new(format!("{role}[{name}]"), Domain::Real));
-        parameters.zip(coefficients.iter().copied()).collect()
+    /// A copy, or an error where `clone` would run out of memory.
+    pub fn try_clone(&self) -> Result<Self> {
+        memory::with_capacity::<u8>("a copy of a rate", 2 * self.bytes())?;
+        Ok(self.clone())
     }
 
-    /// Each agent's value. A regression takes its coefficients off the front of `values`.
-    pub(super) fn evaluate(&self, role: &str, link: Link, values: &mut &[f64]) -> Result<Vec<Chance>> {
+    pub(super) fn bytes(&self) -> usize {
         match self {
-            Self::PerAgent(values) => memory::collected(role, values.iter().map(|&value| Chance::new(value))),
-            Self::Regression { covariates, names, .. } => {
-                let coefficients;
-                (coefficients, *values) = values.split_at(names.len());
-                let mut chances = memory::with_capacity(role, covariates.len() / names.len())?;
-                for (agent, row) in covariates.chunks_exact(names.len()).enumerate() {
-                    let predictor: f64 = row.iter().zip(coefficients).map(|(x, beta)| x * beta).sum();
-                    ensure!(!predictor.is_nan(), Invalid, "the linear predictor of {role} overflows for agent {agent}");
-                    chances.push(link.inverse(predictor));
-                }
-                Ok(chances)
-            }
+            Self::PerAgent(values) | Self::Regression { covariates: values, .. } => size_of_val(&values[..]),
+            Self::Varying(columns) => columns.iter().map(|column| size_of_val(&column.changes[..])).sum(),
         }
     }
 }

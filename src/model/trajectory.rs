@@ -1,10 +1,10 @@
 //! Every agent's state at every time, and its probability.
 
-use super::{Counted, Model, Observations, Report, SUSCEPTIBLE, TransitionWorkspace};
+use super::{Counted, Model, Observations, Passage, Report, START, SUSCEPTIBLE};
 use crate::Result;
 use crate::base::{check, error::ensure, limits, math, memory};
 
-/// The states of all agents at times 0, 1, ...
+/// The states of all agents at times 0, 1, ... Hidden stages never show in it.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Trajectory {
     pub(crate) agents: usize,
@@ -54,10 +54,19 @@ impl Trajectory {
         time.checked_sub(1).map_or(&[], |last| self.at(last))
     }
 
-    /// The infectious agents at `time`, or those that have just become so.
+    /// What `agent` did in the step into `time`.
+    pub(crate) fn passage(&self, time: usize, agent: usize) -> Passage {
+        Passage { from: self.before(time).get(agent).copied().unwrap_or(START), to: self.at(time)[agent] }
+    }
+
+    /// The agents of a preset that are infectious at `time`, or those that have just become so.
     pub fn count(&self, counted: Counted, time: usize) -> usize {
-        let previous = self.before(time).iter().chain(std::iter::repeat(&SUSCEPTIBLE));
-        previous.zip(self.at(time)).filter(|&(&previous, &next)| counted.counts(previous, next)).count()
+        let is_counted = |&agent: &usize| {
+            // Without a model, a state may be any byte.
+            let Passage { from, to } = self.passage(time, agent);
+            counted.occasion().holds(Passage { from: from.min(START), to: to.min(START) })
+        };
+        (0..self.agents).filter(is_counted).count()
     }
 
     /// The true count that a report at each time would be about. `reports` says where windows of incidence close.
@@ -81,22 +90,53 @@ impl Trajectory {
 }
 
 impl Model {
-    /// The joint log-probability of the states and the data: the complete-data log density.
+    /// The true count that a report would be about, by time and then series of counts. The rows of `observations` say
+    /// where windows of entries close. Past their end, every time closes one if `is_due`.
+    pub(crate) fn totals(
+        &self,
+        trajectory: &Trajectory,
+        observations: &Observations,
+        is_due: impl Fn(usize) -> bool,
+    ) -> Result<Vec<usize>> {
+        let cells = self.count_series();
+        let mut totals = memory::filled("the true counts", memory::cells(&[trajectory.times(), cells]), 0)?;
+        for time in 0..trajectory.times() {
+            for (first, counts) in self.streams().counts() {
+                for cell in (first..first + counts.strata.count()).filter(|_| time > 0 && counts.occasion.is_entry()) {
+                    let closed = if time <= observations.times() {
+                        observations.report(cell, time - 1).closes_window()
+                    } else {
+                        is_due(time - 1)
+                    };
+                    totals[time * cells + cell] = if closed { 0 } else { totals[(time - 1) * cells + cell] };
+                }
+                for agent in (0..self.agents()).filter(|&agent| counts.occasion.holds(trajectory.passage(time, agent)))
+                {
+                    counts.strata.of(agent).into_iter().for_each(|stratum| totals[time * cells + first + stratum] += 1);
+                }
+            }
+        }
+        Ok(totals)
+    }
+
+    /// The log-probability of the data given the states.
+    pub(crate) fn data_log_density(&self, trajectory: &Trajectory, observations: &Observations) -> Result<f64> {
+        let (totals, cells, mut sum) = (self.totals(trajectory, observations, |_| false)?, self.count_series(), 0.0);
+        for time in 0..trajectory.times() {
+            let of_agents = observations.agents_at(self, time);
+            sum +=
+                math::ln_product(of_agents.flat_map(|data| data.factors(self, trajectory.passage(time, data.agent))));
+            for (cell, count) in (0..cells).filter_map(|cell| Some((cell, observations.report(cell, time).count()?))) {
+                sum += self.report_law(cell, time).log_density(count, totals[time * cells + cell]);
+            }
+        }
+        Ok(sum)
+    }
+
+    /// The joint log-probability of the states and the data: the complete-data log density. Hidden stages are summed out.
     pub fn log_density(&self, trajectory: &Trajectory, observations: &Observations) -> Result<f64> {
         observations.check_against(self)?;
         trajectory.check_against(self, observations.times())?;
-        let mut workspace = TransitionWorkspace::new(self)?;
-        let mut probabilities = memory::filled("probabilities", self.agents() * self.states(), 0.0)?;
-        let mut sum = 0.0;
-        for (time, total) in trajectory.totals(self.counted(), observations.reports())?.into_iter().enumerate() {
-            self.fill_transitions(time, trajectory.before(time), &mut probabilities, &mut workspace)?;
-            let states = trajectory.at(time);
-            let moves = probabilities.chunks_exact(self.states()).zip(states).map(|(law, &state)| law[state as usize]);
-            let tests = observations.tests_at(time).iter().map(|test| test.likelihood(states[test.agent]));
-            sum += math::ln_product(moves.chain(tests));
-            sum +=
-                observations.reports()[time].count().map_or(0.0, |count| self.report_log_density(time, count, total));
-        }
-        Ok(sum)
+        Ok(self.states_log_density(trajectory)? + self.data_log_density(trajectory, observations)?)
     }
 }

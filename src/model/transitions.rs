@@ -1,97 +1,118 @@
-//! Each agent's next-state probabilities, for one population state at a time.
+//! Each agent's next-phase probabilities, for one population state at a time.
 
-use super::{BuiltIn, Contacts, INFECTIOUS, Kind, Model, Pressure, SUSCEPTIBLE};
+use super::Model;
+use super::exposure::Exposure;
+use super::graph::{Phase, StateSet};
+use super::law::StepLaw;
+use super::plan::Motion;
 use crate::Result;
 use crate::base::{check, error::ensure, memory};
+use std::sync::Arc;
 
-/// Room for the exposures of one population.
-pub(crate) struct TransitionWorkspace {
-    exposures: Vec<f64>,
-    group_counts: Vec<f64>,
+/// Room to work out one model's steps.
+#[derive(Default)]
+pub(crate) struct Stepper {
+    /// That of the step into a time.
+    law: Option<(usize, Arc<StepLaw>)>,
+    /// By set of sources.
+    exposures: Vec<Exposure<f64>>,
+    sources: Vec<f64>,
+    /// What a rule is given and gives.
+    states: Vec<u8>,
+    answers: Vec<f64>,
 }
 
-impl TransitionWorkspace {
-    pub fn new(model: &Model) -> Result<Self> {
-        let room = || memory::filled("exposures", model.built_in().map_or(0, |_| model.agents()), 0.0);
-        Ok(Self { exposures: room()?, group_counts: room()? })
+impl StepLaw {
+    /// What `agent` adds to pressure in `state`, if that is a source.
+    #[inline(always)]
+    pub fn infectiousness_of(&self, agent: usize, state: u8) -> f64 {
+        self.infectiousness[usize::from(state)].as_ref().map_or(1.0, |row| row.of(agent))
+    }
+}
+
+impl Stepper {
+    pub fn law(&mut self, model: &Model, time: usize) -> Result<Arc<StepLaw>> {
+        let law = match self.law.take() {
+            Some((held, law)) if held == time => law,
+            _ => model.law(time)?,
+        };
+        Ok(self.law.insert((time, law)).1.clone())
     }
 
-    /// Each agent's exposure in the step from `time`, when the states are `states`. Its own state is left out of
-    /// networks and groups.
-    pub fn exposures(&mut self, model: BuiltIn, time: usize, states: &[u8]) -> &[f64] {
-        let infectious = |agent: usize| f64::from(states[agent] == INFECTIOUS);
-        self.exposures.fill(0.0);
-        for layer in model.layers_at(time) {
-            let scaled = |count: f64, divisor: f64| {
-                layer.scale * if layer.pressure == Pressure::Share { count / divisor } else { count }
+    /// The exposures in the step into `time`, which is not 0. `source` gives an agent's infectiousness within a set.
+    pub fn expose(
+        &mut self,
+        model: &Model,
+        time: usize,
+        source: impl Fn(usize, StateSet) -> f64,
+    ) -> Result<&[Exposure<f64>]> {
+        let sets = model.plan().diagram().map_or(&[][..], |diagram| &diagram.sources);
+        self.exposures.resize_with(sets.len(), Exposure::default);
+        memory::resize("exposures", &mut self.sources, model.agents(), 0.0)?;
+        for (exposure, &set) in self.exposures.iter_mut().zip(sets) {
+            self.sources.iter_mut().enumerate().for_each(|(agent, cell)| *cell = source(agent, set));
+            exposure.update(model, time - 1, self.sources.iter().sum::<f64>(), |agent| self.sources[agent])?;
+        }
+        Ok(&self.exposures)
+    }
+
+    /// Fills `chances`, by particle, agent and way, with [`most_ways`](super::graph::Graph::most_ways) to an agent.
+    /// `previous` holds whole particles, and before time 0 only phase 0. Cells past a phase's ways are 0.
+    pub fn fill(&mut self, model: &Model, time: usize, previous: &[Phase], chances: &mut [f64]) -> Result<()> {
+        let (graph, agents) = (model.graph(), model.agents());
+        let (step, width) = (graph.step_into(time), graph.most_ways());
+        chances.fill(0.0);
+        if let Motion::Rule(rule) = &model.plan().motion {
+            let (asked, states) = (if time == 0 { agents } else { previous.len() }, graph.states());
+            memory::resize("the particles", &mut self.states, if time == 0 { 0 } else { asked }, 0)?;
+            self.states.iter_mut().zip(previous).for_each(|(state, &phase)| *state = phase as u8);
+            memory::resize("probabilities", &mut self.answers, asked * states, 0.0)?;
+            rule.fill(graph, time, model.parameter_values(), &self.states, &mut self.answers)?;
+            for ((own, &phase), law) in
+                chances.chunks_exact_mut(width).zip(previous).zip(self.answers.chunks_exact(states).cycle())
+            {
+                own.iter_mut().zip(step.from(phase)).for_each(|(chance, way)| *chance = law[usize::from(way.to)]);
+            }
+            return Ok(());
+        }
+        let law = self.law(model, time)?;
+        for (particle, chances) in previous.chunks_exact(agents).zip(chances.chunks_exact_mut(agents * width)) {
+            let source = |agent: usize, set: StateSet| match graph.state(particle[agent]) {
+                state if set.has(state) => law.infectiousness_of(agent, state),
+                _ => 0.0,
             };
-            match layer.contacts {
-                Contacts::Everyone => {
-                    let count = states.iter().filter(|&&state| state == INFECTIOUS).count();
-                    let shared = scaled(count as f64, states.len() as f64);
-                    self.exposures.iter_mut().for_each(|exposure| *exposure += shared);
-                }
-                Contacts::Network(network) => {
-                    for (agent, exposure) in self.exposures.iter_mut().enumerate() {
-                        let count = network.contacts_of(agent).map(|(other, weight)| weight * infectious(other)).sum();
-                        *exposure += scaled(count, network.divisors[agent]);
-                    }
-                }
-                Contacts::Groups(groups) => {
-                    self.group_counts.fill(0.0);
-                    for (agent, &group) in groups.group_of.iter().enumerate() {
-                        self.group_counts[group as usize] += infectious(agent);
-                    }
-                    for (agent, exposure) in self.exposures.iter_mut().enumerate() {
-                        let group = groups.group_of[agent] as usize;
-                        *exposure += scaled(self.group_counts[group] - infectious(agent), groups.divisors[group]);
-                    }
-                }
+            let exposures = if time == 0 { &[] } else { self.expose(model, time, source)? };
+            for (agent, (&phase, own)) in particle.iter().zip(chances.chunks_exact_mut(width)).enumerate() {
+                law.phases[usize::from(phase)].chances_of(agent, |source| exposures[source].of(agent), own);
             }
         }
-        &self.exposures
+        Ok(())
     }
 }
 
 impl Model {
     /// Each agent's probability of each state at `time`, agent after agent, given the states at `time − 1`.
-    /// At time 0, `previous` is empty.
+    /// At time 0, `previous` is empty. An agent in a state with stages counts as at the beginning of its stay.
     pub fn transition_probabilities(&self, time: usize, previous: &[u8]) -> Result<Vec<f64>> {
-        check::length("previous", previous.len(), if time == 0 { 0 } else { self.agents() })?;
+        let (graph, agents, states) = (self.graph(), self.agents(), self.states());
+        check::length("previous", previous.len(), if time == 0 { 0 } else { agents })?;
         self.check_states("previous", previous)?;
-        let mut probabilities = memory::filled("probabilities", self.agents() * self.states(), 0.0)?;
-        self.fill_transitions(time, previous, &mut probabilities, &mut TransitionWorkspace::new(self)?)?;
+        let phases =
+            memory::collected("states", (0..agents).map(|agent| previous.get(agent).map_or(0, |&state| state.into())))?;
+        let mut chances = memory::filled("probabilities", agents * graph.most_ways(), 0.0)?;
+        Stepper::default().fill(self, time, &phases, &mut chances)?;
+        let mut probabilities = memory::filled("probabilities", agents * states, 0.0)?;
+        for ((law, own), &phase) in
+            probabilities.chunks_exact_mut(states).zip(chances.chunks_exact(graph.most_ways())).zip(&phases)
+        {
+            graph
+                .step_into(time)
+                .from(phase)
+                .iter()
+                .zip(own)
+                .for_each(|(way, chance)| law[usize::from(graph.state(way.to))] += chance);
+        }
         Ok(probabilities)
-    }
-
-    /// The same for a batch of particles, laid out as in [`Dynamics`](super::Dynamics), without checks.
-    pub(crate) fn fill_transitions(
-        &self,
-        time: usize,
-        previous: &[u8],
-        probabilities: &mut [f64],
-        workspace: &mut TransitionWorkspace,
-    ) -> Result<()> {
-        let model = match &self.structure.kind {
-            Kind::Custom(custom) => return custom.fill(time, self.parameter_values(), previous, probabilities),
-            Kind::BuiltIn(epidemic) => BuiltIn { epidemic, rates: &self.values.rates },
-        };
-        let (agents, states) = (self.agents(), self.states());
-        probabilities.fill(0.0);
-        if time == 0 {
-            for (law, chance) in probabilities.chunks_exact_mut(states).zip(&model.rates.initial) {
-                (law[usize::from(SUSCEPTIBLE)], law[usize::from(INFECTIOUS)]) = (chance.no, chance.yes);
-            }
-        }
-        for (particle, laws) in previous.chunks_exact(agents).zip(probabilities.chunks_exact_mut(agents * states)) {
-            let exposures = workspace.exposures(model, time - 1, particle);
-            for (agent, (&state, law)) in particle.iter().zip(laws.chunks_exact_mut(states)).enumerate() {
-                let chance = model.leaving_chance(agent, state, exposures[agent]);
-                law[usize::from(model.epidemic.compartments.successor(state))] = chance.yes;
-                law[usize::from(state)] = chance.no;
-            }
-        }
-        Ok(())
     }
 
     pub(crate) fn check_states(&self, name: &str, states: &[u8]) -> Result<()> {

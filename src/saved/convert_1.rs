@@ -12,7 +12,7 @@ impl<'a> one::Filter<'a> {
     pub fn freeze(filter: &'a filter::Filter) -> Self {
         let filter::Filter { model, observations, options, bif, state } = filter;
         Self {
-            structure: model.structure_fingerprint(),
+            structure: model.structure_fingerprint(observations.times()),
             values: Cow::Borrowed(model.parameter_values()),
             observations: Frozen::freeze(observations),
             options: Frozen::freeze(options),
@@ -23,8 +23,9 @@ impl<'a> one::Filter<'a> {
 
     /// Refuses another model, and checks nothing else.
     pub fn thaw(self, model: &Model) -> Result<filter::Filter> {
-        let same_model =
-            self.structure == model.structure_fingerprint() && self.values.len() == model.parameters().len();
+        let observations: model::Observations = self.observations.thaw()?;
+        let same_model = self.structure == model.structure_fingerprint(observations.times())
+            && self.values.len() == model.parameters().len();
         ensure!(same_model, Saved, "the filter was saved with another model");
         for ((parameter, now), then) in model.parameters().iter().zip(model.parameter_values()).zip(&*self.values) {
             let name = &parameter.name;
@@ -32,7 +33,7 @@ impl<'a> one::Filter<'a> {
         }
         Ok(filter::Filter {
             model: model.clone(),
-            observations: self.observations.thaw()?,
+            observations,
             options: self.options.thaw()?,
             bif: self.bif.thaw()?,
             state: self.state.thaw()?,
@@ -43,7 +44,7 @@ impl<'a> one::Filter<'a> {
 impl<'a> one::Chains<'a> {
     pub fn freeze(chains: &'a Chains) -> Self {
         Self {
-            structure: chains.model().structure_fingerprint(),
+            structure: chains.model().structure_fingerprint(chains.observations().times()),
             values: Cow::Borrowed(chains.model().parameter_values()),
             observations: Frozen::freeze(chains.observations()),
             priors: Frozen::freeze(&chains.priors().each),
@@ -55,12 +56,17 @@ impl<'a> one::Chains<'a> {
 
     /// Refuses another model or a callback that does not belong, and checks nothing else.
     pub fn thaw(self, model: &Model, callback: Option<PriorCallback>) -> Result<ChainParts> {
-        ensure!(self.structure == model.structure_fingerprint(), Saved, "the saved chains belong to another model");
+        let observations: model::Observations = self.observations.thaw()?;
+        ensure!(
+            self.structure == model.structure_fingerprint(observations.times()),
+            Saved,
+            "the saved chains belong to another model"
+        );
         ensure!(!self.has_callback || callback.is_some(), Invalid, "the saved chains need their prior callback");
         ensure!(self.has_callback || callback.is_none(), Invalid, "the saved chains had no prior callback");
         Ok(ChainParts {
             values: self.values.thaw()?,
-            observations: self.observations.thaw()?,
+            observations,
             priors: Priors { each: self.priors.thaw()?, callback },
             options: self.options.thaw()?,
             chains: self.chains.thaw()?,
@@ -78,7 +84,28 @@ impl<'a> Frozen<'a, twist::Bif> for one::Bif<'a> {
     }
 }
 
-fields!(model::Observations => one::Observations<'a> { reports, tests });
+impl<'a> Frozen<'a, twist::ProductStep> for one::ProductStep<'a> {
+    fn freeze(live: &'a twist::ProductStep) -> Self {
+        Self {
+            factors: Frozen::freeze(&live.factors),
+            curve: Frozen::freeze(live.curve(0)),
+            pairs: Frozen::freeze(&live.pairs),
+            tilt: live.cells.first().map_or(0.0, |cell| cell.tilt),
+            least_total_if_extinct: live.least_total_if_extinct,
+        }
+    }
+
+    fn thaw(self) -> Result<twist::ProductStep> {
+        Ok(twist::ProductStep {
+            factors: self.factors.thaw()?,
+            cells: vec![twist::CellTwist { curve: self.curve.thaw()?, tilt: self.tilt }],
+            pairs: self.pairs.thaw()?,
+            least_total_if_extinct: self.least_total_if_extinct,
+        })
+    }
+}
+
+fields!(model::Observations => one::Observations<'a> { reports, tests; streams: Default::default() });
 variants!(model::Report => one::Report { None, Missing, Count(count) });
 fields!(model::AgentTest => one::AgentTest { time, agent, positive, sensitivity, specificity });
 fields!(model::Trajectory => one::Trajectory<'a> { agents, states });
@@ -88,7 +115,6 @@ variants!(twist::Twist => one::Twist { None, NextReport, MeanField, TranslatedPo
 variants!(twist::Fit => one::Fit { NotFitted, Converged, Damped, FellBack });
 variants!(twist::Form => one::Form<'a> { Product(product), Table(table) });
 fields!(twist::ProductTwist => one::ProductTwist<'a> { steps });
-fields!(twist::ProductStep => one::ProductStep<'a> { factors, curve, pairs, tilt, least_total_if_extinct });
 variants!(twist::Curve => one::Curve<'a> {
     Flat, Table(logs), Peak { centre, slope, bend, vanishes_at_zero }, Span { first, logs, vanishes_at_zero }
 });

@@ -33,10 +33,11 @@ impl Kind {
 #[derive(Clone, Copy)]
 pub enum Format {
     One = 1,
+    Two = 2,
 }
 
 impl Format {
-    const ALL: &[Self] = &[Self::One];
+    const ALL: &[Self] = &[Self::One, Self::Two];
 }
 
 /// The contents of an undamaged envelope.

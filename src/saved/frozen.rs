@@ -28,7 +28,7 @@ macro_rules! unchanged {
     )*};
 }
 
-unchanged!(bool, u64, usize, f32, f64);
+unchanged!(bool, u16, u32, u64, usize, f32, f64);
 
 impl<'a, T: Copy> Frozen<'a, Vec<T>> for Cow<'a, [T]> {
     fn freeze(live: &'a Vec<T>) -> Self {

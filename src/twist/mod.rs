@@ -10,7 +10,7 @@ pub(crate) mod tables;
 pub use tables::Clusters;
 
 pub(crate) use curve::Curve;
-pub(crate) use product::{Pair, ProductStep, ProductTwist, Strength};
+pub(crate) use product::{CellTwist, LARGEST_TILT, Pair, ProductStep, ProductTwist, Strength};
 
 use crate::Result;
 use crate::base::error::ensure;
@@ -83,7 +83,7 @@ impl Bif {
             fit,
             agents: model.agents(),
             counts_incidence: model.counted() == Counted::Incidence,
-            model: model.fingerprint(),
+            model: model.fingerprint(observations.times()),
             observations: observations.fingerprint(),
             form,
         }))
@@ -96,7 +96,10 @@ impl Bif {
         observations: &Observations,
         tables: Vec<Vec<f64>>,
     ) -> Self {
-        let steps = tables.into_iter().map(|table| ProductStep { curve: Curve::table(table), ..Default::default() });
+        let steps = tables.into_iter().map(|table| ProductStep {
+            cells: vec![CellTwist { curve: Curve::table(table), tilt: 0.0 }],
+            ..Default::default()
+        });
         Self::new(twist, Fit::NotFitted, model, observations, Form::Product(ProductTwist { steps: steps.collect() }))
     }
 
@@ -119,8 +122,8 @@ impl Bif {
     }
 
     /// Whether it was built for this very model, so that what it rules out is truly impossible.
-    pub(crate) fn is_for(&self, model: &Model) -> bool {
-        self.0.model == model.fingerprint()
+    pub(crate) fn is_for(&self, model: &Model, observations: &Observations) -> bool {
+        self.0.model == model.fingerprint(observations.times())
     }
 
     /// Refuses other shapes and data, and contents that saved bytes could have forged.

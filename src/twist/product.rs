@@ -1,11 +1,12 @@
-//! Twists of the form Π_n b_n(state of n) × exp(curve(count)), under which agents stay independent given the count.
+//! Twists of the form Π_n b_n(phase of n) × Π_c exp(curve_c(count c)), under which agents stay independent given the
+//! counts.
 
 use super::Curve;
 use crate::Result;
 use crate::base::{error::ensure, memory};
-use crate::model::{Model, RECOVERED, SUSCEPTIBLE};
+use crate::model::{Graph, Model, Phase, RECOVERED};
 
-/// A factor lies within this ratio of the susceptible state's.
+/// A factor lies within this ratio of the first phase's.
 pub const LARGEST_RATIO: f64 = (1u128 << 100) as f64;
 /// The same for a model other than the twist's own, where the twist may be wrong about what is unlikely.
 const LARGEST_BORROWED_RATIO: f64 = 30.0;
@@ -27,15 +28,22 @@ pub struct ProductTwist {
 /// The approximate likelihood of the data after one time point.
 #[derive(Default, PartialEq)]
 pub struct ProductStep {
-    /// For each state after the susceptible one, each agent's factor relative to that. Empty if all are 1.
+    /// For each phase after the first, each agent's factor relative to that. Empty if all are 1.
     pub factors: Vec<Vec<f64>>,
-    pub curve: Curve,
+    /// By series of counts. Those past the end are flat.
+    pub cells: Vec<CellTwist>,
     /// One for each agent, or none if all meet all.
     pub pairs: Vec<Pair>,
+    /// An epidemic that has died out explains the later data only if the first series has this many cases in its
+    /// open window already.
+    pub least_total_if_extinct: usize,
+}
+
+#[derive(Default, PartialEq)]
+pub struct CellTwist {
+    pub curve: Curve,
     /// The tilt of the counted agents' odds that the count kernel will probably need.
     pub tilt: f64,
-    /// An epidemic that has died out explains the later data only if the open window has this many cases already.
-    pub least_total_if_extinct: usize,
 }
 
 /// What the factors miss of one agent's being both susceptible and exposed through networks and groups:
@@ -60,23 +68,30 @@ impl ProductTwist {
     }
 
     /// The kernel's tilt also helps at the last time.
-    pub fn tilt(&self, time: usize) -> f64 {
-        self.steps.get(time).map_or(0.0, |step| step.tilt)
+    pub fn tilt(&self, time: usize, cell: usize) -> f64 {
+        self.steps.get(time).and_then(|step| step.cells.get(cell)).map_or(0.0, |cell| cell.tilt)
     }
 
-    /// The twist to the power `strength`, with the odds of recovering multiplied by `recovery_odds` in SIR and SEIR.
+    /// The twist to the power `strength`, with the odds of reaching a state without exits multiplied by `final_odds`.
     ///
     /// It is for fits in doubt, so it leaves out the pairs.
-    pub fn adjusted(&self, strength: Strength, recovery_odds: f64) -> Result<Self> {
+    pub fn adjusted(&self, graph: &Graph, strength: Strength, final_odds: f64) -> Result<Self> {
         let mut steps = memory::with_capacity("the twist", self.steps.len())?;
         for step in &self.steps {
-            let rows = (1..).zip(&step.factors).map(|(state, row)| {
-                let scale = if state == RECOVERED { recovery_odds } else { 1.0 };
+            let rows = (1..).zip(&step.factors).map(|(phase, row)| {
+                let scale = if graph.is_absorbing(graph.state(phase)) { final_odds } else { 1.0 };
                 let adjust = |&factor: &f64| if strength == Strength::Half { factor.sqrt() } else { factor } * scale;
                 memory::collected("the twist", row.iter().map(|factor| adjust(factor).max(1.0 / LARGEST_RATIO)))
             });
-            let curve = step.curve.scaled(if strength == Strength::Half { 0.5 } else { 1.0 })?;
-            steps.push(ProductStep { factors: rows.collect::<Result<_>>()?, curve, pairs: Vec::new(), ..*step });
+            let power = if strength == Strength::Half { 0.5 } else { 1.0 };
+            let cells =
+                step.cells.iter().map(|cell| Ok(CellTwist { curve: cell.curve.scaled(power)?, tilt: cell.tilt }));
+            steps.push(ProductStep {
+                factors: rows.collect::<Result<_>>()?,
+                cells: cells.collect::<Result<_>>()?,
+                pairs: Vec::new(),
+                ..*step
+            });
         }
         Ok(Self { steps })
     }
@@ -90,8 +105,7 @@ impl ProductTwist {
             ensure!(
                 step.factors.iter().all(sound)
                     && sound_pairs
-                    && step.tilt.abs() <= LARGEST_TILT
-                    && step.curve.is_sound(),
+                    && step.cells.iter().all(|cell| cell.tilt.abs() <= LARGEST_TILT && cell.curve.is_sound()),
                 Invalid,
                 "the BIF holds values out of range at time {time}"
             );
@@ -101,24 +115,30 @@ impl ProductTwist {
 }
 
 impl ProductStep {
-    pub const FLAT: Self =
-        Self { factors: Vec::new(), curve: Curve::Flat, pairs: Vec::new(), tilt: 0.0, least_total_if_extinct: 0 };
-
-    /// Each agent's factor in `state`, scaled to be at least 1 so that no small probability underflows.
+    /// Writes each agent's factor in `phase`, scaled to be at least 1 so that no small probability underflows.
     ///
-    /// A state that the twist's own model lacks counts as recovered, or else as susceptible.
-    pub fn factor(&self, state: u8, own: bool) -> impl Fn(usize) -> f64 + '_ {
-        let known = |state: u8| self.factors.get(usize::from(state) - 1);
-        let factors = if state == SUSCEPTIBLE { None } else { known(state).or(known(RECOVERED)) };
-        let factors = factors.map_or(&[][..], Vec::as_slice);
+    /// In a twist that is not the model's `own`, a phase counts as its state. A state that the twist lacks counts as
+    /// recovered, or else as susceptible.
+    pub fn fill_factors(&self, graph: &Graph, phase: Phase, own: bool, factors: &mut [f64]) {
+        let known = |phase: Phase| self.factors.get(usize::from(phase) - 1);
+        let phase = if own { phase } else { graph.state(phase).into() };
+        let row = if phase == 0 { None } else { known(phase).or(known(RECOVERED.into())) };
         let ratio = if own { LARGEST_RATIO } else { LARGEST_BORROWED_RATIO };
-        let scale = if self.factors.is_empty() { 1.0 } else { ratio };
-        move |agent| factors.get(agent).map_or(1.0, |factor| factor.clamp(1.0 / ratio, ratio)) * scale
+        match row {
+            Some(row) => {
+                factors.iter_mut().zip(row).for_each(|(cell, factor)| *cell = factor.clamp(1.0 / ratio, ratio) * ratio)
+            }
+            None => factors.fill(if self.factors.is_empty() { 1.0 } else { ratio }),
+        }
     }
 
-    /// Writes the curve at the totals from `first` on.
-    pub fn fill_curve(&self, first: usize, logs: &mut [f64], own: bool) {
-        self.curve.fill(first, logs);
+    pub fn curve(&self, cell: usize) -> &Curve {
+        self.cells.get(cell).map_or(&Curve::Flat, |cell| &cell.curve)
+    }
+
+    /// Writes the curve of `cell` at the totals from `first` on.
+    pub fn fill_curve(&self, cell: usize, first: usize, logs: &mut [f64], own: bool) {
+        self.curve(cell).fill(first, logs);
         if !own {
             super::curve::limit_slope(logs, crate::base::math::ln(LARGEST_BORROWED_RATIO));
         }

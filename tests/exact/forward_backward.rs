@@ -138,7 +138,7 @@ fn no_data_have_probability_one() {
 fn too_large_a_problem_is_refused_with_its_size() {
     let equal = |compartments, agents, times| Scenario::equal(compartments, agents, [0.5; 3], 0.5, &vec![1; times]);
     assert_error(solve(&equal(Compartments::Sis, 17, 2)), Error::Limit, &["17 agents", "2^17 states"]);
-    assert_error(solve(&equal(Compartments::Sir, 14, 2)), Error::Limit, &["3^14 states"]);
+    assert_error(solve(&equal(Compartments::Sir, 14, 3)), Error::Limit, &["3^14 states"]);
     assert_error(solve(&equal(Compartments::Seir, 100_000, 2)), Error::Limit, &["4^100000 states"]);
     assert_error(
         solve(&equal(Compartments::Sis, 16, 10_000)),

@@ -5,6 +5,7 @@
 //! [`dispatch!`], closures included: what is not inlined is compiled without the instruction set.
 
 mod functions;
+mod number;
 mod portable;
 mod random;
 mod vector;
@@ -12,6 +13,7 @@ mod vector;
 mod x86;
 
 pub use functions::LogProduct;
+pub use number::Number;
 pub use portable::Portable;
 pub use random::LaneStreams;
 pub use vector::Vector;

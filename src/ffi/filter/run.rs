@@ -89,6 +89,22 @@ pub unsafe extern "C" fn epismc_filter_observe(
     })
 }
 
+/// Takes `observations` that begin with the filter's own and go on, and filters up to their end. It serves the methods
+/// that do not look ahead. If it fails, the filter keeps its data as far as it has come.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn epismc_filter_extend(
+    filter: *mut epismc_filter,
+    observations: *const epismc_observations,
+    progress: epismc_progress_fn,
+    progress_data: *mut c_void,
+    error: *mut *mut epismc_error,
+) -> epismc_status {
+    guard(error, || {
+        write_filter(filter)?.extend(read_observations(observations)?, &mut monitor(progress, progress_data))?;
+        Ok(())
+    })
+}
+
 /// Makes a copy that goes on exactly as `filter` would. The caller frees it with epismc_filter_free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn epismc_filter_clone(

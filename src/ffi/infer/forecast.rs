@@ -16,18 +16,24 @@ use crate::infer::{self, Forecast, ForecastOptions, Series};
 use crate::limits;
 use std::ffi::c_void;
 
-/// A fresh report; between report times, what one would say.
+/// A fresh report of the first series of counts; between report times, what one would say.
 pub const EPISMC_SERIES_REPORTED: i32 = -1;
 /// The true count that a report is about.
 pub const EPISMC_SERIES_TOTAL: i32 = -2;
 /// The agents that became infectious in each step.
 pub const EPISMC_SERIES_NEW_CASES: i32 = -3;
+/// For the model's series of counts number k, this less 2k is a fresh report, and one less again its true count.
+pub const EPISMC_SERIES_COUNTS: i32 = -16;
 
 fn decode_series(code: i32) -> crate::Result<Series> {
     match code {
         EPISMC_SERIES_REPORTED => Ok(Series::Reported),
         EPISMC_SERIES_TOTAL => Ok(Series::Total),
         EPISMC_SERIES_NEW_CASES => Ok(Series::NewCases),
+        ..=EPISMC_SERIES_COUNTS => {
+            let place = code.abs_diff(EPISMC_SERIES_COUNTS) as usize;
+            Ok(if place.is_multiple_of(2) { Series::ReportedIn(place / 2) } else { Series::TotalIn(place / 2) })
+        }
         _ => u8::try_from(code).map(Series::State).map_err(|_| unknown("series", code, "the states or EPISMC_SERIES")),
     }
 }

@@ -1,114 +1,144 @@
-//! The fast path: built-in models under a product twist, eight particles at once.
-//!
-//! An agent either stays in its state or leaves for the next. If one of the two adds to the count, the kernel
-//! decides; if neither does, the agent is drawn on its own.
+//! Moves particles under a product twist, eight at once.
 
-mod agent_loops;
-mod agent_step;
+mod binary;
+mod branching;
+mod counts;
 mod exposure;
 mod pairs;
+mod weights;
 
-pub use agent_step::AgentStep;
 pub use exposure::Exposures;
+pub use weights::WayWeights;
 
-use super::cohort::lane_counts;
-use super::proposal::{Move, Task, batch_of};
-use super::target::Target;
+use super::cohort::{Cohort, Planes, rewrite};
+use super::particle_proposal::Unpacked;
+use super::proposal::{Move, Task};
+use super::target::{Target, totals_per_particle};
 use crate::Result;
 use crate::base::memory;
 use crate::dist::simd::{LANES, LaneStreams, Lanes, Simd, Vector, dispatch, outline, per_lane};
-use crate::kernel::Kernel;
-use crate::model::{BuiltIn, Compartments, Counted, Model, Transmission};
+use crate::model::{Exposure, Model, StateSet};
+use binary::Binary;
+use branching::Forces;
+use counts::Counter;
 use pairs::PairTerms;
 
 pub struct LaneWorkspace {
-    kernel: Kernel,
+    scratch: Box<Scratch>,
+    /// A rule's answers.
+    unpacked: Box<Unpacked>,
+}
+
+struct Scratch {
+    counter: Counter,
     exposures: Exposures,
+    /// An exposure of 1, for the binary loop at time 0.
+    certain: Exposure<Lanes>,
     pairs: PairTerms,
-    /// For each agent, the lanes in which it leaves its state.
+    /// For the binary loop, the lanes in which each agent is counted if it stays, and if it leaves. For the other, the
+    /// planes of its next phase if it is not counted, and if it is.
+    outcomes: [Vec<u8>; 2],
+    /// One mask for each agent.
+    chosen: Vec<u8>,
     leaving: Vec<u8>,
-    /// Scratch masks: who is infectious, and later who is counted.
     marked: Vec<u8>,
-    /// Stands in for the second plane, which SIS lacks.
+    /// Stands in for the second plane, which two states lack.
     zeros: Vec<u8>,
 }
 
 impl LaneWorkspace {
     pub fn new(model: &Model) -> Result<Self> {
         let masks = || memory::filled("the particles", model.agents(), 0);
-        let (kernel, exposures, pairs) = (Kernel::new(model.agents())?, Exposures::default(), PairTerms::default());
-        Ok(Self { kernel, exposures, pairs, leaving: masks()?, marked: masks()?, zeros: masks()? })
-    }
-}
-
-/// The lanes in each state, from an agent's bytes in the two planes.
-#[derive(Clone, Copy)]
-struct InState {
-    susceptible: u8,
-    infectious: u8,
-    recovered: u8,
-    exposed: u8,
-}
-
-impl InState {
-    #[inline(always)]
-    fn new(low: u8, high: u8) -> Self {
-        Self { susceptible: !low & !high, infectious: low & !high, recovered: !low & high, exposed: low & high }
-    }
-}
-
-/// The step's rules as masks, all lanes or none, so that applying them needs no branch.
-#[derive(Clone, Copy)]
-struct Rules {
-    /// Whether infection leads to the exposed state.
-    latent: u8,
-    /// Whether those who stay infectious are counted.
-    prevalence: u8,
-}
-
-impl Rules {
-    /// The lanes in which the agent is counted if it leaves its state, and those in which it is if it stays.
-    #[inline(always)]
-    fn counted(self, state: InState) -> (u8, u8) {
-        (state.exposed | state.susceptible & !self.latent, state.infectious & self.prevalence)
+        let batch = || memory::filled("the particles", Cohort::bytes_for(model, 1), 0);
+        let mut certain = Exposure::default();
+        certain.shared = Lanes([1.0; LANES]);
+        let (counter, exposures, pairs) = Default::default();
+        let (chosen, leaving, marked, zeros) = (masks()?, masks()?, masks()?, masks()?);
+        let scratch = Scratch {
+            counter,
+            exposures,
+            certain,
+            pairs,
+            outcomes: [batch()?, batch()?],
+            chosen,
+            leaving,
+            marked,
+            zeros,
+        };
+        Ok(Self { scratch: Box::new(scratch), unpacked: Box::default() })
     }
 }
 
 pub struct LaneProposal<'a> {
-    model: BuiltIn<'a>,
     target: &'a Target<'a>,
-    agents: &'a [AgentStep],
-    rules: Rules,
-    external: f64,
-    exponential: bool,
+    weights: &'a WayWeights,
+    binary: Option<Binary<'a>>,
+    /// All lanes for the agents in the strata that guide, and none for the others.
+    guided: Vec<u8>,
+    /// The states without which the epidemic is over, if the twist can tell what that means.
+    carriers: Option<StateSet>,
+}
+
+/// Eight particles in one step.
+struct Batch<'a> {
+    previous: Planes<'a>,
+    next: &'a mut [u8],
+    /// The lanes that have weight so far.
+    live: u8,
+    totals: &'a mut [usize],
+    answers: &'a [f64],
+}
+
+/// Each lane's log f(ψ | parent), and the twist's logarithm at its draw apart from the curves.
+type Weighed<S> = (Vector<S>, Vector<S>);
+
+#[inline(always)]
+fn possible<S: Simd>(log: Vector<S>) -> u8 {
+    log.simd.bits(log.simd.splat(f64::NEG_INFINITY).less(log))
 }
 
 impl<'a> LaneProposal<'a> {
-    pub fn new(model: BuiltIn<'a>, target: &'a Target<'a>, agents: &'a mut Vec<AgentStep>) -> Result<Self> {
-        agent_step::fill(model, target, agents)?;
-        let mask = |holds: bool| u8::from(holds).wrapping_neg();
-        let rules = Rules {
-            latent: mask(model.epidemic.compartments == Compartments::Seir && target.time > 0),
-            prevalence: mask(target.model.counted() == Counted::Prevalence),
-        };
-        // Time 0 draws the initial states as if they were infections.
-        let external = if target.time > 0 { model.rates.external } else { 0.0 };
-        let exponential = target.time > 0 && model.epidemic.transmission == Transmission::Exponential;
-        Ok(Self { model, target, agents, rules, external, exponential })
+    pub fn new(target: &'a Target<'a>, weights: &'a mut WayWeights) -> Result<Self> {
+        let is_binary = Binary::serves(target);
+        weights.fill(target, is_binary)?;
+        if is_binary {
+            Binary::add_rows(target, &mut weights.spare)?;
+        }
+        let mut guided = memory::filled("the particles", target.model.agents(), 0)?;
+        for (stratum, _) in target.guiding_cells() {
+            match target.guide.and_then(|(_, counts)| counts.strata.members(stratum)) {
+                Some(members) => members.iter().for_each(|&agent| guided[agent as usize] = u8::MAX),
+                None => guided.fill(u8::MAX),
+            }
+        }
+        let weights = &*weights;
+        let binary = is_binary.then(|| Binary::new(target, weights, !guided.contains(&0)));
+        let carriers = (target.least_total_if_extinct() > 0).then(|| target.model.plan().carriers().0);
+        Ok(Self { target, weights, binary, guided, carriers })
     }
 
-    fn has_two_planes(&self) -> bool {
-        self.model.epidemic.compartments != Compartments::Sis
-    }
-
-    pub fn run(&self, task: Task, workspace: &mut LaneWorkspace) -> Result<()> {
-        let bytes = self.agents.len() << usize::from(self.has_two_planes());
+    pub fn run(&self, task: Task, LaneWorkspace { scratch, unpacked }: &mut LaneWorkspace) -> Result<()> {
+        let model = self.target.model;
+        let (agents, bytes, width) = (model.agents(), Cohort::bytes_for(model, 1), totals_per_particle(model));
+        if !model.is_drawn() {
+            unpacked.load(self.target, &task)?;
+        }
         dispatch!(|simd| {
             for first in (0..task.moves.len()).step_by(LANES) {
                 let mut streams = LaneStreams::new(simd, &per_lane(|lane| task.seed_of(first + lane)));
                 let (start, end) = (first / LANES * bytes, task.moves.len().min(first + LANES));
-                let (previous, next) = (&task.previous[start..][..bytes], &mut task.next[start..][..bytes]);
-                self.move_batch(simd, previous, next, &mut task.moves[first..end], &mut streams, workspace)?;
+                let moves = &mut task.moves[first..end];
+                let batch = Batch {
+                    previous: Planes { bytes: &task.previous[start..][..bytes], agents },
+                    next: &mut task.next[start..][..bytes],
+                    live: moves
+                        .iter()
+                        .enumerate()
+                        .fold(0, |live, (lane, particle)| live | u8::from(particle.live) << lane),
+                    totals: &mut task.totals[first * width..end * width],
+                    answers: if model.is_drawn() { &[] } else { unpacked.chances(first..end) },
+                };
+                self.move_batch(batch, moves, &mut streams, scratch)?;
             }
             Ok(())
         })
@@ -117,87 +147,152 @@ impl<'a> LaneProposal<'a> {
     #[inline(always)]
     fn move_batch<S: Simd>(
         &self,
-        simd: S,
-        previous: &[u8],
-        next: &mut [u8],
+        mut batch: Batch,
         moves: &mut [Move],
         streams: &mut LaneStreams<S>,
-        workspace: &mut LaneWorkspace,
+        scratch: &mut Scratch,
     ) -> Result<()> {
-        let LaneWorkspace { kernel, exposures, pairs, leaving, marked, zeros } = workspace;
-        let (agents, target, mut batch) = (self.agents.len(), self.target, batch_of(moves));
-        let (low, high) = (&previous[..agents], if self.has_two_planes() { &previous[agents..] } else { &zeros[..] });
-        marked.iter_mut().zip(low.iter().zip(high)).for_each(|(mask, (low, high))| *mask = low & !high);
-        outline!(simd, exposures.update(simd, self.model, target.time, marked))?;
-
-        let chances = kernel.chances_mut();
-        let planes = [low, high];
-        let log_pairs = outline!(simd, self.linearise_pairs(simd, planes, exposures, pairs))?;
-        let forces = (&*exposures, pairs.shifts());
-        let mut log_normaliser = match (target.guide().is_some(), self.has_two_planes()) {
-            (_, true) if target.blind => {
-                outline!(simd, self.draw_blind::<S, true>(planes, exposures, leaving, streams))
-            }
-            (_, false) if target.blind => {
-                outline!(simd, self.draw_blind::<S, false>(planes, exposures, leaving, streams))
-            }
-            (true, true) => outline!(simd, self.weigh::<S, true, true>(planes, forces, chances, leaving, streams)),
-            (true, false) => outline!(simd, self.weigh::<S, true, false>(planes, forces, chances, leaving, streams)),
-            (false, _) => outline!(simd, self.weigh::<S, false, true>(planes, forces, chances, leaving, streams)),
+        let (simd, target, model) = (streams.simd(), self.target, self.target.model);
+        if target.time > 0 {
+            let step = (model, &*target.law, target.time - 1);
+            outline!(simd, scratch.exposures.update(simd, step, batch.previous, &mut scratch.marked))?;
+        }
+        let (log_normaliser, log_future) = match &self.binary {
+            Some(binary) => self.draw_binary(binary, &mut batch, streams, scratch)?,
+            None => self.draw_branching(&mut batch, streams, scratch)?,
         };
-        log_normaliser += log_pairs;
-        let possible = |log: Vector<S>| simd.bits(simd.splat(f64::NEG_INFINITY).less(log));
-        batch.live &= possible(log_normaliser);
-        if let Some(weights) = target.guide() {
-            let log_mass = kernel.sample(simd, weights, batch, streams)?;
-            // The weights took the tilt off the carried cases too.
-            let carried = simd.load(Lanes::from_fn(|lane| batch.carried[lane] as f64));
-            log_normaliser += simd.load(log_mass) + carried * target.tilt;
-            batch.live &= possible(log_normaliser);
-            for (((leaves, &chosen), &low), &high) in leaving.iter_mut().zip(kernel.chosen()).zip(low).zip(high) {
-                let (on_leaving, on_staying) = self.rules.counted(InState::new(low, high));
-                *leaves = *leaves & !(on_leaving | on_staying) | chosen & on_leaving | !chosen & on_staying;
-            }
-        }
-        self.apply(planes, batch.live, leaving, next, marked);
-
-        let counts = lane_counts(marked);
-        let planes = [&next[..agents], if self.has_two_planes() { &next[agents..] } else { &zeros[..] }];
-        let log_factors =
-            if target.has_factors() { outline!(simd, self.log_factors(simd, planes)) } else { Lanes::ZERO };
-        let log_factors = (simd.load(log_factors) + log_pairs + pairs.of_draw(simd, leaving)).lanes;
-        // The infectious and the exposed are the states with the low bit.
-        let least_total = target.least_total_if_extinct();
-        let alive = if least_total > 0 { planes[0].iter().fold(0, |lanes, low| lanes | low) } else { u8::MAX };
-        for (lane, particle) in moves.iter_mut().enumerate() {
-            particle.count += counts[lane];
-            if target.blind {
-                let state_of = |agent: usize| planes[0][agent] >> lane & 1 | (planes[1][agent] >> lane & 1) << 1;
-                particle.log_correction = target.log_likelihood(particle.count, state_of);
-            } else {
+        let width = totals_per_particle(model);
+        if !target.blind {
+            for (lane, particle) in moves.iter_mut().enumerate() {
                 particle.log_normaliser += log_normaliser.lanes.0[lane];
-                particle.log_future = log_factors.0[lane] + target.curve_at(particle.count);
-                if alive >> lane & 1 == 0 && particle.count < least_total {
-                    particle.log_correction = f64::NEG_INFINITY;
-                }
+                particle.log_future = log_future.lanes.0[lane];
             }
+            target.weigh_carried(batch.totals, moves);
         }
+        let next = Planes { bytes: batch.next, ..batch.previous };
+        outline!(simd, scratch.counter.add_up(target, [batch.previous, next], &mut scratch.marked, batch.totals))?;
+        let log_evidence = match target.blind && !target.evidence.is_empty() {
+            true => outline!(simd, branching::log_evidence(simd, target, batch.previous, next)).lanes,
+            false => Lanes::ZERO,
+        };
+        let (mut alive, least_total) = (u8::MAX, target.least_total_if_extinct());
+        if let Some(carriers) = self.carriers {
+            next.mark(model.graph(), carriers, &mut scratch.marked);
+            alive = scratch.marked.iter().fold(0, |lanes, own| lanes | own);
+        }
+        for (lane, particle) in moves.iter_mut().enumerate() {
+            let is_doomed = alive >> lane & 1 == 0 && batch.totals[lane * width] < least_total;
+            particle.log_correction = if is_doomed { f64::NEG_INFINITY } else { log_evidence.0[lane] };
+        }
+        target.weigh_totals(batch.totals, moves);
         Ok(())
     }
 
-    /// Writes the next states, and who is counted.
+    /// Has the kernel choose who is counted, and adds that to `log_normaliser`.
     #[inline(always)]
-    fn apply(&self, [low, high]: [&[u8]; 2], live: u8, leaving: &[u8], next: &mut [u8], counted: &mut [u8]) {
-        let (next_low, next_high) = next.split_at_mut(low.len());
-        let agents = || low.iter().zip(high).zip(leaving).map(|((&low, &high), leaves)| (low, high, leaves & live));
-        for ((next, counted), (low, high, leaves)) in next_low.iter_mut().zip(counted).zip(agents()) {
-            let state = InState::new(low, high);
-            let (on_leaving, on_staying) = self.rules.counted(state);
-            *next = low ^ leaves & !state.exposed;
-            *counted = leaves & on_leaving | !leaves & on_staying;
-        }
-        for (next, (low, high, leaves)) in next_high.iter_mut().zip(agents()) {
-            *next = high ^ leaves & (low | self.rules.latent);
-        }
+    fn choose<S: Simd>(
+        &self,
+        log_normaliser: Vector<S>,
+        batch: &mut Batch,
+        streams: &mut LaneStreams<S>,
+        scratch: &mut Scratch,
+    ) -> Result<Vector<S>> {
+        batch.live &= possible(log_normaliser);
+        let (simd, carried) = (streams.simd(), (batch.live, &*batch.totals));
+        let sum = log_normaliser
+            + outline!(simd, scratch.counter.choose(self.target, carried, &mut scratch.chosen, streams))?;
+        batch.live &= possible(sum);
+        Ok(sum)
     }
+
+    #[inline(always)]
+    fn draw_binary<S: Simd>(
+        &self,
+        binary: &Binary,
+        batch: &mut Batch,
+        streams: &mut LaneStreams<S>,
+        scratch: &mut Scratch,
+    ) -> Result<Weighed<S>> {
+        let (simd, target) = (streams.simd(), self.target);
+        let Scratch { counter, exposures, certain, pairs, outcomes, leaving, zeros, .. } = scratch;
+        let planes = split(batch.previous.bytes, zeros);
+        let exposure = if target.time == 0 { &*certain } else { &exposures.sets[0] };
+        let log_pairs = outline!(simd, pairs.linearise(simd, (target, binary), planes, exposure))?;
+        let is_guided = target.guide.is_some();
+        for (masks, table) in outcomes.iter_mut().zip(binary.counted).filter(|_| is_guided) {
+            rewrite(
+                &mut masks[..zeros.len()],
+                [planes[0], planes[1], &self.guided],
+                #[inline(always)]
+                |_, [low, high, guided]| table.at(low, high) & guided,
+            );
+        }
+        let (states, forces) = ((planes, [&outcomes[0][..], &outcomes[1][..]]), (exposure, pairs.shifts()));
+        let results = (counter.chances(target)?, &mut leaving[..]);
+        let mut log_normaliser = log_pairs
+            + match (is_guided, binary.has_two_planes) {
+                (_, true) if target.blind => {
+                    outline!(simd, binary.draw_blind::<S, true>(planes, exposure, results.1, streams))
+                }
+                (_, false) if target.blind => {
+                    outline!(simd, binary.draw_blind::<S, false>(planes, exposure, results.1, streams))
+                }
+                (true, true) => outline!(simd, binary.weigh::<S, true, true>(states, forces, results, streams)),
+                (true, false) => outline!(simd, binary.weigh::<S, true, false>(states, forces, results, streams)),
+                (false, _) => outline!(simd, binary.weigh::<S, false, true>(states, forces, results, streams)),
+            };
+        batch.live &= possible(log_normaliser);
+        if is_guided {
+            log_normaliser = self.choose(log_normaliser, batch, streams, scratch)?;
+            let inputs = [&scratch.chosen[..], &scratch.outcomes[0], &scratch.outcomes[1]];
+            rewrite(
+                &mut scratch.leaving,
+                inputs,
+                #[inline(always)]
+                |leaves, [chosen, on_staying, on_leaving]| {
+                    let is_decided = on_staying ^ on_leaving;
+                    leaves & !is_decided | (chosen ^ on_staying) & is_decided
+                },
+            );
+        }
+        binary.apply(split(batch.previous.bytes, &scratch.zeros), batch.live, &scratch.leaving, batch.next);
+        let mut log_future = log_pairs + scratch.pairs.of_draw(simd, &scratch.leaving);
+        if target.has_factors() {
+            let next = split(batch.next, &scratch.zeros);
+            log_future += outline!(simd, binary.log_factors(simd, &self.weights.factors, target.model.states(), next));
+        }
+        Ok((log_normaliser, log_future))
+    }
+
+    #[inline(always)]
+    fn draw_branching<S: Simd>(
+        &self,
+        batch: &mut Batch,
+        streams: &mut LaneStreams<S>,
+        scratch: &mut Scratch,
+    ) -> Result<Weighed<S>> {
+        let (simd, step) = (streams.simd(), (self.target, self.weights));
+        let (forces, [if_not, if_counted]) =
+            (Forces { exposures: &scratch.exposures.sets, answers: batch.answers }, &mut scratch.outcomes);
+        let results = (scratch.counter.chances(self.target)?, [&mut if_not[..], &mut if_counted[..]]);
+        let log_normaliser =
+            outline!(simd, branching::weigh(step, (batch.previous, &self.guided), forces, results, streams));
+        let log_normaliser = self.choose(log_normaliser, batch, streams, scratch)?;
+        let [if_not, if_counted] = &scratch.outcomes;
+        branching::apply(batch.previous, [if_not, if_counted], (&scratch.chosen, batch.live), batch.next);
+        let next = Planes { bytes: batch.next, ..batch.previous };
+        let log_future = if self.target.has_factors() {
+            outline!(simd, branching::log_factors(simd, step, next))
+        } else {
+            simd.splat(0.0)
+        };
+        Ok((log_normaliser, log_future))
+    }
+}
+
+/// The two planes of a batch, of which the second may be `zeros`.
+#[inline(always)]
+fn split<'a>(batch: &'a [u8], zeros: &'a [u8]) -> [&'a [u8]; 2] {
+    let (low, high) = batch.split_at(zeros.len());
+    [low, if high.is_empty() { zeros } else { high }]
 }

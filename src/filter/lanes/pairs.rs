@@ -3,11 +3,13 @@
 //! What an infection is worth depends on who nearby is still susceptible. A particle knows that far better than the
 //! fit's marginals do. Once linear, the terms only change each agent's odds of leaving its state, so draws stay exact.
 
-use super::{Exposures, InState, LaneProposal};
+use super::binary::Binary;
 use crate::Result;
 use crate::base::memory;
 use crate::dist::simd::{Lanes, Simd, Vector, outline};
-use crate::model::{ActiveLayer, Contacts, Pressure};
+use crate::filter::cohort::TruthTable;
+use crate::filter::target::Target;
+use crate::model::{Exposure, StateSet};
 use crate::twist::Pair;
 
 /// The most by which the pairs change an agent's log-odds. A linear term means little beyond that.
@@ -44,114 +46,93 @@ impl PairTerms {
         sum
     }
 
-    /// Adds to `received` the exposure to `sent`, or with `BACK` what each agent's exposure of others is worth.
-    #[inline(always)]
-    fn pass<S: Simd, const BACK: bool>(&mut self, simd: S, layer: ActiveLayer) -> Result<()> {
-        let unit = |divisor: f64| if layer.pressure == Pressure::Share { layer.scale / divisor } else { layer.scale };
-        let (sent, received) = (&self.sent[..], &mut self.received[..]);
-        match layer.contacts {
-            Contacts::Everyone => {}
-            Contacts::Network(network) => {
-                for (agent, (arcs, &divisor)) in network.starts.windows(2).zip(&network.divisors).enumerate() {
-                    let weights = network.weights.get(arcs[0]..arcs[1]).unwrap_or(&[]);
-                    let (own, mut sum) = (simd.load(sent[agent]) * unit(divisor), simd.splat(0.0));
-                    for (arc, &source) in network.sources[arcs[0]..arcs[1]].iter().enumerate() {
-                        let (source, weight) = (source as usize, simd.splat(weights.get(arc).copied().unwrap_or(1.0)));
-                        if BACK {
-                            received[source] = own.mul_add(weight, simd.load(received[source])).lanes;
-                        } else {
-                            sum = simd.load(sent[source]).mul_add(weight, sum);
-                        }
-                    }
-                    if !BACK {
-                        received[agent] = (sum * unit(divisor) + simd.load(received[agent])).lanes;
-                    }
-                }
-            }
-            Contacts::Groups(groups) => {
-                self.group_sums.clear();
-                memory::resize("the twist", &mut self.group_sums, groups.divisors.len(), Lanes::ZERO)?;
-                for (&group, &own) in groups.group_of.iter().zip(sent) {
-                    self.group_sums[group as usize] = simd.add(self.group_sums[group as usize], own);
-                }
-                for ((&group, &own), cell) in groups.group_of.iter().zip(sent).zip(received) {
-                    let others = simd.load(self.group_sums[group as usize]) - simd.load(own);
-                    *cell = (others * unit(groups.divisors[group as usize]) + simd.load(*cell)).lanes;
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-impl LaneProposal<'_> {
     /// Sets the shifts, and returns the pairs' value if no agent leaves its state.
     #[inline(always)]
-    pub(super) fn linearise_pairs<S: Simd>(
-        &self,
+    pub fn linearise<S: Simd>(
+        &mut self,
         simd: S,
+        (target, binary): (&Target, &Binary),
         [low, high]: [&[u8]; 2],
-        exposures: &Exposures,
-        terms: &mut PairTerms,
+        exposure: &Exposure<Lanes>,
     ) -> Result<Vector<S>> {
-        let (pairs, zero, one) = (self.target.pairs(), simd.splat(0.0), simd.splat(1.0));
-        for cells in [&mut terms.shifts, &mut terms.leaves, &mut terms.sent, &mut terms.received] {
-            memory::resize("the twist", cells, pairs.len(), Lanes::ZERO)?;
-        }
+        let (pairs, zero) = (target.pairs(), simd.splat(0.0));
         if pairs.is_empty() {
+            self.shifts.clear();
             return Ok(zero);
         }
-        let states = || low.iter().zip(high).map(|(&low, &high)| InState::new(low, high));
-        let returning = if self.has_two_planes() { 0 } else { u8::MAX };
-        let becoming_infectious = |state: InState| simd.mask(self.rules.counted(state).0);
+        for cells in [&mut self.shifts, &mut self.leaves, &mut self.sent, &mut self.received] {
+            memory::resize("the twist", cells, pairs.len(), Lanes::ZERO)?;
+        }
+        let (states, binary) = (|| low.iter().copied().zip(high.iter().copied()), binary.cut(pairs.len()));
+        let (susceptible, infectious) = (binary.membership(StateSet(1)), binary.membership(target.model.sources()[0]));
 
         // The expected next state, and the exposure that it gives.
-        let cells = terms.leaves.iter_mut().zip(&mut terms.sent).zip(&mut terms.received);
-        for (index, ((agent, state), ((leaves, infectious), received))) in
-            self.agents.iter().zip(states()).zip(cells).enumerate()
-        {
-            let (stay, leave) = self.branches::<S, true>(agent, state, simd.load(exposures.of(index)));
+        let cells = self.leaves.iter_mut().zip(&mut self.sent).zip(&mut self.received);
+        for (agent, (state, ((leaves, sent), received))) in states().zip(cells).enumerate() {
+            let (stay, leave) = binary.weights::<S, true>(agent, state, simd.load(exposure.of(agent)));
             let chance = leave / (stay + leave).max(simd.splat(f64::MIN_POSITIVE));
-            let if_other = chance.only(becoming_infectious(state));
-            *infectious = simd.select(simd.mask(state.infectious), one - chance, if_other).lanes;
-            (*leaves, *received) = (chance.lanes, Lanes::ZERO);
+            (*leaves, *sent, *received) = (chance.lanes, expected(infectious, state, chance).lanes, Lanes::ZERO);
         }
-        for layer in self.model.layers_at(self.target.time) {
-            outline!(simd, terms.pass::<S, false>(simd, layer))?;
+        for layer in target.model.layers_at(target.time) {
+            let sent = &self.sent[..];
+            outline!(
+                simd,
+                layer.gather(
+                    zero,
+                    #[inline(always)]
+                    |agent| simd.load(sent[agent]),
+                    &mut self.group_sums,
+                    &mut self.received
+                )
+            )?;
         }
 
         // The terms there, and their slopes by each agent's being susceptible and by its exposure.
         let mut value = zero;
-        let cells = terms.leaves.iter().zip(&mut terms.shifts).zip(terms.sent.iter_mut().zip(&mut terms.received));
-        for ((&Pair { worth, susceptible, exposure }, state), ((&leaves, shift), (sent, received))) in
+        let cells = self.leaves.iter().zip(&mut self.shifts).zip(self.sent.iter_mut().zip(&mut self.received));
+        for ((&Pair { worth, susceptible: usual, exposure }, state), ((&leaves, shift), (sent, received))) in
             pairs.iter().zip(states()).zip(cells)
         {
-            let (is_susceptible, returns) = (simd.mask(state.susceptible), simd.mask(state.infectious & returning));
-            let next = simd.select(is_susceptible, one - simd.load(leaves), simd.load(leaves).only(returns));
-            let (excess, per_exposure) =
-                (simd.load(*received) - f64::from(exposure), (next - f64::from(susceptible)) * f64::from(worth));
-            let if_susceptible = excess * f64::from(worth);
+            let excess = simd.load(*received) - f64::from(exposure);
+            let per_exposure = (expected(susceptible, state, simd.load(leaves)) - f64::from(usual)) * f64::from(worth);
             value = per_exposure.mul_add(excess, value);
-            *shift = simd.select(is_susceptible, -if_susceptible, if_susceptible.only(returns)).lanes;
-            (*sent, *received) = (per_exposure.lanes, Lanes::ZERO);
+            (*shift, *sent, *received) =
+                (gain(susceptible, state, excess * f64::from(worth)).lanes, per_exposure.lanes, Lanes::ZERO);
         }
-        for layer in self.model.layers_at(self.target.time) {
-            outline!(simd, terms.pass::<S, true>(simd, layer))?;
+        for layer in target.model.layers_at(target.time) {
+            let sent = &self.sent[..];
+            outline!(
+                simd,
+                layer.scatter(
+                    zero,
+                    #[inline(always)]
+                    |agent| simd.load(sent[agent]),
+                    &mut self.group_sums,
+                    &mut self.received
+                )
+            )?;
         }
 
         // Both slopes as one, by the agent's leaving its state.
         for (state, ((&leaves, shift), &if_infectious)) in
-            states().zip(terms.leaves.iter().zip(&mut terms.shifts).zip(&terms.received))
+            states().zip(self.leaves.iter().zip(&mut self.shifts).zip(&self.received))
         {
-            let if_infectious = simd.load(if_infectious);
-            let gain = simd.select(
-                simd.mask(state.infectious),
-                -if_infectious,
-                if_infectious.only(becoming_infectious(state)),
-            );
-            let bounded = (simd.load(*shift) + gain).clamp(-LARGEST_SHIFT, LARGEST_SHIFT);
+            let bounded = (simd.load(*shift) + gain(infectious, state, simd.load(if_infectious)))
+                .clamp(-LARGEST_SHIFT, LARGEST_SHIFT);
             (*shift, value) = (bounded.lanes, value - bounded * simd.load(leaves));
         }
         Ok(value.clamp(-LARGEST_VALUE, LARGEST_VALUE))
     }
+}
+
+/// The chance of being in some states after the step, from their [`membership`](Binary::membership).
+#[inline(always)]
+fn expected<S: Simd>([now, on_leaving]: [TruthTable; 2], (low, high): (u8, u8), leaves: Vector<S>) -> Vector<S> {
+    (1.0 - leaves).only(leaves.simd.mask(now.at(low, high))) + leaves.only(leaves.simd.mask(on_leaving.at(low, high)))
+}
+
+/// What leaving gains, if being in those states is `worth` so much.
+#[inline(always)]
+fn gain<S: Simd>([now, on_leaving]: [TruthTable; 2], (low, high): (u8, u8), worth: Vector<S>) -> Vector<S> {
+    worth.only(worth.simd.mask(on_leaving.at(low, high))) - worth.only(worth.simd.mask(now.at(low, high)))
 }

@@ -5,56 +5,39 @@ use super::part::{Kernel, Part};
 use crate::base::{math, memory, random};
 use crate::dist::slices;
 use crate::filter::particle_proposal::{Particle, ParticleProposal, Proposed};
-use crate::model::{Counted, INFECTIOUS, Model, Observations, ReportLaw};
-use crate::twist::tables::report_logs;
-use crate::{Result, Stream, limits};
+use crate::filter::target::Target;
+use crate::model::{MOST_WAYS, Phase};
+use crate::{Result, Stream};
 
-/// One step under a twist that depends on the count alone.
+/// One step under a twist that depends on counts alone.
 pub(crate) struct ApproximateProposal<'a> {
-    agents: usize,
-    states: usize,
-    counted: Counted,
+    target: &'a Target<'a>,
     kernel: Kernel,
-    report: Option<(ReportLaw, usize)>,
-    future: Option<&'a [f64]>,
-    /// The log twist of each count, if no cases are carried.
-    twist: Vec<f64>,
 }
 
 pub(crate) struct ApproximateWorkspace {
     part: Part,
-    /// The log twist of each count of a particle that carries cases.
-    shifted: Vec<f64>,
+    /// The log twist of each count.
+    twist: Vec<f64>,
+    /// For each agent, whether the guide counts it; `None` outside the strata that guide.
+    is_counted: Vec<Option<bool>>,
 }
 
 impl<'a> ApproximateProposal<'a> {
-    /// `future` is the log future of each count at `time`. It goes with reports of prevalence.
-    pub fn new(
-        model: &Model,
-        observations: &Observations,
-        future: Option<&'a [f64]>,
-        time: usize,
-        swap_sweeps: usize,
-    ) -> Result<Self> {
-        let mut twist = report_logs(model, observations, time)?;
-        twist.iter_mut().zip(future.unwrap_or_default()).for_each(|(log, future)| *log += future);
-        Ok(Self {
-            agents: model.agents(),
-            states: model.states(),
-            counted: model.counted(),
-            kernel: Kernel::Approximate { swap_sweeps },
-            report: observations.reports()[time].count().map(|count| (model.report_law(time), count)),
-            future,
-            twist,
-        })
+    pub fn new(target: &'a Target<'a>, swap_sweeps: usize) -> Self {
+        Self { target, kernel: Kernel::Approximate { swap_sweeps } }
     }
 
-    /// An agent's weight for being counted, and its weights for the moves that are not.
-    fn split(&self, previous: u8, law: &[f64]) -> (f64, [f64; limits::STATES]) {
-        let mut uncounted = [0.0; limits::STATES];
-        uncounted[..self.states].copy_from_slice(law);
-        let counts = self.counted.counts(previous, INFECTIOUS);
-        (if counts { std::mem::take(&mut uncounted[usize::from(INFECTIOUS)]) } else { 0.0 }, uncounted)
+    /// An agent's weights of its ways, with zeros for those that the guide would not count as it `is_counted`.
+    fn ways(&self, particle: &Particle, agent: usize, is_counted: Option<bool>) -> impl Iterator<Item = f64> {
+        let (graph, guide) = (self.target.model.graph(), self.target.guide);
+        let step = graph.step_into(self.target.time);
+        step.from(particle.previous[agent]).iter().zip(&particle.probabilities[agent * graph.most_ways()..]).map(
+            move |(&way, &weight)| {
+                let counts = guide.is_some_and(|(_, counts)| counts.occasion.holds(step.passage(way)));
+                if is_counted.is_none_or(|is_counted| is_counted == counts) { weight } else { 0.0 }
+            },
+        )
     }
 }
 
@@ -62,43 +45,60 @@ impl ParticleProposal for ApproximateProposal<'_> {
     type Workspace = ApproximateWorkspace;
 
     fn workspace(&self) -> Result<Self::Workspace> {
-        let shifted = memory::filled("report densities", self.agents + 1, 0.0)?;
-        Ok(ApproximateWorkspace { part: Part::new(self.agents)?, shifted })
+        let agents = self.target.model.agents();
+        let (twist, is_counted) =
+            (memory::with_capacity("report densities", agents + 1)?, memory::filled("a particle", agents, None)?);
+        Ok(ApproximateWorkspace { part: Part::new(agents)?, twist, is_counted })
     }
 
     fn propose(
         &self,
         particle: &Particle,
         rng: &mut Stream,
-        next: &mut [u8],
-        ApproximateWorkspace { part, shifted }: &mut Self::Workspace,
+        next: &mut [Phase],
+        workspace: &mut Self::Workspace,
     ) -> Result<Proposed> {
-        let splits = || {
-            let laws = particle.previous.iter().zip(particle.probabilities.chunks_exact(self.states));
-            laws.map(|(&previous, law)| self.split(previous, law)).enumerate()
-        };
-        part.weigh(
-            self.kernel,
-            splits().map(|(agent, (yes, others))| (agent, yes, others[..self.states].iter().sum())),
-        )?;
-        let twist = match self.report {
-            Some((law, reported)) if particle.carried > 0 => {
-                shifted.fill(0.0);
-                law.add_log_densities(reported, particle.carried, shifted, &[]);
-                shifted
+        let (ApproximateWorkspace { part, twist, is_counted }, target) = (workspace, self.target);
+        let (step, mut log_normaliser) = (target.model.graph().step_into(target.time), 0.0);
+        let weight = |agent: usize, is_counted: Option<bool>| self.ways(particle, agent, is_counted).sum::<f64>();
+        is_counted.fill(None);
+        for ((stratum, cell), strata) in
+            target.guiding_cells().zip(target.guide.map(|(_, counts)| &counts.strata).into_iter().cycle())
+        {
+            let members = (0..strata.size(stratum))
+                .map(|place| strata.members(stratum).map_or(place, |members| members[place] as usize));
+            part.weigh(
+                self.kernel,
+                members.clone().map(|agent| (agent, weight(agent, Some(true)), weight(agent, Some(false)))),
+            )?;
+            twist.clear();
+            twist.extend(
+                (0..=strata.size(stratum)).map(|count| target.cells[cell].weights.at(particle.carried[cell] + count)),
+            );
+            let top = slices::largest_sum(part.logs(), twist);
+            if top == f64::NEG_INFINITY {
+                return Ok(DEAD);
             }
-            _ => &self.twist,
-        };
-        let top = slices::largest_sum(part.logs(), twist);
-        if top == f64::NEG_INFINITY {
+            log_normaliser += top + math::ln(slices::sum_of_exponentials(part.logs(), twist, top));
+            let count = part.draw_count(twist, top, rng);
+            members.for_each(|agent| is_counted[agent] = Some(false));
+            part.draw_agents(self.kernel, count, rng, |agent| is_counted[agent] = Some(true))?;
+        }
+        log_normaliser += math::ln_product(
+            (0..next.len()).filter(|&agent| is_counted[agent].is_none()).map(|agent| weight(agent, None)),
+        );
+        if log_normaliser == f64::NEG_INFINITY {
             return Ok(DEAD);
         }
-        let log_normaliser = top + math::ln(slices::sum_of_exponentials(part.logs(), twist, top));
-        let count = part.draw_count(twist, top, rng);
-        for (agent, (_, others)) in splits() {
-            next[agent] = random::categorical(&others[..self.states], rng) as u8;
+        let mut weights = [0.0; MOST_WAYS];
+        for (agent, next) in next.iter_mut().enumerate() {
+            let ways = step.from(particle.previous[agent]);
+            weights
+                .iter_mut()
+                .zip(self.ways(particle, agent, is_counted[agent]))
+                .for_each(|(cell, weight)| *cell = weight);
+            *next = ways[random::categorical(&weights[..ways.len()], rng)].to;
         }
-        part.draw_agents(self.kernel, count, rng, |agent| next[agent] = INFECTIOUS)?;
-        Ok(Proposed { log_normaliser, log_future: self.future.map_or(0.0, |future| future[count]) })
+        Ok(Proposed { log_normaliser, log_future: 0.0 })
     }
 }

@@ -9,7 +9,7 @@ use crate::base::{math, memory, random};
 use crate::dist::simd::LANES;
 use crate::dist::slices;
 use crate::filter::particle_proposal::{Particle, ParticleProposal, Proposed};
-use crate::model::{INFECTIOUS, Model, Observations, RECOVERED, SUSCEPTIBLE};
+use crate::model::{INFECTIOUS, Model, Observations, Phase, RECOVERED, SUSCEPTIBLE};
 use crate::twist::tables::{TableTwist, report_logs, row_start};
 use crate::{Result, Stream};
 
@@ -51,25 +51,26 @@ impl<'a> TableProposal<'a> {
 
     /// Weighs the new infections and the infected that stay so. Returns the log weight of the recovered.
     fn weigh_sir(&self, particle: &Particle, parts: &mut [Part]) -> Result<f64> {
-        let laws_in = |state: u8| {
-            let laws = particle.probabilities.chunks_exact(3).enumerate().zip(particle.previous);
-            laws.filter(move |(_, previous)| **previous == state).map(|(law, _)| law)
-        };
-        for (part, (state, other)) in parts.iter_mut().zip([(SUSCEPTIBLE, SUSCEPTIBLE), (INFECTIOUS, RECOVERED)]) {
-            part.weigh(self.kernel, laws_in(state).map(|(agent, law)| trial(agent, law, other)))?;
+        let agents_in =
+            |state: u8| (0..self.agents).filter(move |&agent| particle.previous[agent] == Phase::from(state));
+        for (part, state) in parts.iter_mut().zip([SUSCEPTIBLE, INFECTIOUS]) {
+            part.weigh(self.kernel, agents_in(state).map(|agent| trial(agent, particle)))?;
         }
-        Ok(math::ln_product(laws_in(RECOVERED).map(|(_, law)| law[usize::from(RECOVERED)])))
+        Ok(math::ln_product(agents_in(RECOVERED).map(|agent| particle.probabilities[2 * agent])))
     }
 
     fn weigh_clusters(&self, particle: &Particle, parts: &mut [Part]) -> Result<()> {
-        let of_agent = |&agent: &u32| trial(agent as usize, &particle.probabilities[2 * agent as usize..], SUSCEPTIBLE);
         let mut clusters = parts.iter_mut().zip(&self.table.clusters);
-        clusters.try_for_each(|(part, members)| part.weigh(self.kernel, members.iter().map(of_agent)))
+        clusters.try_for_each(|(part, members)| {
+            part.weigh(self.kernel, members.iter().map(|&agent| trial(agent as usize, particle)))
+        })
     }
 }
 
-fn trial(agent: usize, law: &[f64], uncounted: u8) -> (usize, f64, f64) {
-    (agent, law[usize::from(INFECTIOUS)], law[usize::from(uncounted)])
+/// An agent's weights of being infectious next, and of not being so.
+fn trial(agent: usize, particle: &Particle) -> (usize, f64, f64) {
+    let (stay, leave) = (particle.probabilities[2 * agent], particle.probabilities[2 * agent + 1]);
+    if particle.previous[agent] == Phase::from(INFECTIOUS) { (agent, stay, leave) } else { (agent, leave, stay) }
 }
 
 /// The log mass of every combination of the counts of `parts`, row-major.
@@ -103,7 +104,7 @@ impl ParticleProposal for TableProposal<'_> {
         &self,
         particle: &Particle,
         rng: &mut Stream,
-        next: &mut [u8],
+        next: &mut [Phase],
         workspace: &mut TableWorkspace,
     ) -> Result<Proposed> {
         let TableWorkspace { parts, row_logs, row_tops, row_weights } = workspace;
@@ -135,12 +136,12 @@ impl ParticleProposal for TableProposal<'_> {
         let column = last.draw_count(twist(row), row_tops[row], rng);
 
         for (next, &previous) in next.iter_mut().zip(particle.previous) {
-            *next = if is_sir && previous != SUSCEPTIBLE { RECOVERED } else { SUSCEPTIBLE };
+            *next = Phase::from(if is_sir && previous != Phase::from(SUSCEPTIBLE) { RECOVERED } else { SUSCEPTIBLE });
         }
         let mut counts = row * width + column;
         for part in parts.iter_mut().rev() {
             let side = part.logs().len();
-            part.draw_agents(self.kernel, counts % side, rng, |agent| next[agent] = INFECTIOUS)?;
+            part.draw_agents(self.kernel, counts % side, rng, |agent| next[agent] = INFECTIOUS.into())?;
             counts /= side;
         }
         Ok(Proposed { log_normaliser, log_future: self.future[start(row) + column] })

@@ -52,7 +52,7 @@ pub fn flips(space: &Space) -> Vec<Flip> {
 /// The free slopes with their covariates' names. In a custom model any real parameter may be one.
 fn slopes(space: &Space) -> Vec<(&str, Reflection)> {
     let parameter = |axis: usize| &space.model.parameters()[space.axes[axis].parameter];
-    if space.model.built_in().is_none() {
+    if !space.model.is_drawn() {
         let real = (0..space.dimension()).filter(|&axis| parameter(axis).domain == Domain::Real);
         return real.map(|axis| ("", Reflection { axis, intercept: None })).collect();
     }

@@ -106,7 +106,11 @@ impl Chains {
         let options = |chains: &Self| ChainOptions { first_chain: 0, chains: 0, ..chains.options().clone() };
         let has_callback = |chains: &Self| chains.priors().callback.is_some();
         for (same, name) in [
-            (self.model().fingerprint() == other.model().fingerprint(), "another model or other parameter values"),
+            (
+                self.model().fingerprint(self.observations().times())
+                    == other.model().fingerprint(self.observations().times()),
+                "another model or other parameter values",
+            ),
             (self.observations() == other.observations(), "other observations"),
             (self.priors().each == other.priors().each && has_callback(self) == has_callback(other), "other priors"),
             (options(self) == options(other), "other options"),

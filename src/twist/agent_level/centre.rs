@@ -1,10 +1,14 @@
-//! Finds the tilts under which one step's mean lands where the report and the future put it.
+//! Finds the tilts under which one step's mean lands where the reports and the future put it.
 
-use super::flows::Flow;
+use super::flows::Flows;
+use super::matrix::{Matrix, Sparse, add_scaled, along, shift};
 use super::report::SmoothReport;
-use super::totals::{self, Matrix, Totals, WINDOW_TOTAL, add_outer, combine, dot, moved};
-use crate::dist::simd::{Lanes, Simd};
-use crate::twist::product::LARGEST_TILT;
+use super::totals::Sector;
+use crate::Result;
+use crate::base::memory;
+use crate::dist::simd::{LANES, Lanes, Simd};
+use crate::model::Graph;
+use crate::twist::LARGEST_TILT;
 
 const MOST_ITERATIONS: usize = 24;
 /// Newton's method squares the error, so the step after one this small is not needed.
@@ -13,123 +17,171 @@ const STRONGEST_PULL: f64 = 20.0;
 /// A flow that the tilts have made certain would pass a report's sharp edge back to all earlier times.
 const LEAST_VARIANCE: f64 = 0.1;
 
-/// The log-likelihood of the later data in the totals, beyond what the agents' factors say.
-#[derive(Clone, Copy, Default)]
+/// The log-likelihood of the later data in a sector's totals, beyond what the agents' factors say.
 pub struct Future {
-    pub anchor: Totals,
+    pub anchor: Vec<f64>,
     pub curvature: Matrix,
-    /// The slope in the window's cases at the anchor. The other slopes are in the factors.
-    pub window_slope: f64,
+    /// The slopes in the windows' cases at the anchor. The others are 0, since they are in the factors.
+    pub window_slopes: Vec<f64>,
 }
 
 impl Future {
     #[inline(always)]
-    pub fn slope(&self, at: Totals) -> Totals {
-        let mut slope = combine(moved(at, -1.0, self.anchor), &self.curvature);
-        slope[WINDOW_TOTAL] += self.window_slope;
-        slope
+    pub fn slope(&self, at: &[f64], slope: &mut [f64]) {
+        self.curvature.combine(at.iter().zip(&self.anchor).map(|(at, anchor)| at - anchor).enumerate(), slope);
+        add_scaled(slope, 1.0, &self.window_slopes);
     }
 }
 
-/// What the fit knows about one time point.
-#[derive(Clone, Default)]
+/// What the fit knows about one sector at one time.
 pub struct Stage {
-    pub report: Option<SmoothReport>,
+    /// By gauge.
+    pub reports: Vec<Option<SmoothReport>>,
     pub future: Future,
-    /// The last solution, from which the next starts.
-    pub tilts: [f64; 3],
+    /// By flow, the last solution, from which the next starts.
+    pub tilts: Vec<f64>,
 }
 
-/// One step, tilted.
+/// One sector's step, tilted.
 pub struct Centred {
-    /// e^tilt of each flow.
-    pub odds: Lanes,
-    pub variances: [f64; 3],
-    /// Of the log-likelihood of the report and the later data, in the mean totals after the step.
-    pub slope: Totals,
+    /// The totals before the step.
+    pub start: Vec<f64>,
+    /// By slot: e^tilt, and the mean and variance of the flow.
+    pub odds: Vec<f64>,
+    pub moments: Vec<[f64; 2]>,
+    /// Of the log-likelihood of the reports and the later data, in the mean totals after the step.
+    pub slope: Vec<f64>,
     pub curvature: Matrix,
+    end: Vec<f64>,
+    bent: Vec<f64>,
+    /// By flow, how far its tilt may move, and its last move.
+    strides: Vec<(f64, f64)>,
+}
+
+impl Centred {
+    pub fn new(sector: &Sector, graph: &Graph) -> Result<Self> {
+        let slots = sector.groups.len() * graph.step_into(0).passages.len().max(graph.step_into(1).passages.len());
+        let totals = || memory::filled("the twist", sector.size(), 0.0);
+        Ok(Self {
+            start: totals()?,
+            odds: memory::filled("the twist", slots, 1.0)?,
+            moments: memory::filled("the twist", slots, [0.0; 2])?,
+            slope: totals()?,
+            curvature: Matrix::zero(sector.size())?,
+            end: totals()?,
+            bent: totals()?,
+            strides: memory::filled("the twist", slots, (0.0, 0.0))?,
+        })
+    }
+
+    /// Softens the curvature by noise of `variance` along `direction`, and leaves in `bent` the curvature along it as it
+    /// was. Returns how far a unit of slope moves the totals that way.
+    #[inline(always)]
+    fn give_way(&mut self, direction: &Sparse, variance: f64) -> f64 {
+        self.curvature.combine(direction.iter().copied(), &mut self.bent);
+        let give = variance / (1.0 - variance * along(direction, &self.bent).min(0.0));
+        for (row, &bent) in self.bent.iter().enumerate() {
+            add_scaled(self.curvature.row_mut(row), give * bent, &self.bent);
+        }
+        give
+    }
 }
 
 impl Stage {
-    /// Newton's method on the flows' tilts, from the totals `start`. `reported` is the total that reports count.
+    /// Newton's method on the tilts of the flows into `time`, from the totals `step.start`.
     #[inline(always)]
     pub fn centre<S: Simd>(
         &mut self,
         simd: S,
-        flows: &[Flow],
-        marginals: &[Lanes],
-        start: Totals,
-        reported: usize,
-    ) -> Centred {
+        (sector, time): (&Sector, usize),
+        (weights, marginals): (&Flows, &[Lanes]),
+        step: &mut Centred,
+    ) {
+        let (flows, passages) = (sector.flows_into(time), weights.step.passages.len());
         // A tilt's steps grow while they point one way, and shrink when they turn.
-        let (mut radii, mut last_steps) = ([1.5f64; 3], [0.0; 3]);
-        let mut odds = self.odds(simd);
-        let mut iterations = 0;
-        loop {
-            let (mut variances, mut end) = ([0.0; 3], start);
-            for (index, flow) in flows.iter().enumerate() {
-                let mean;
-                (mean, variances[index]) = flow.moments(marginals, simd.splat(odds.0[index]));
-                end = moved(end, mean, flow.direction);
+        step.strides.fill((1.5, 0.0));
+        step.odds.fill(1.0);
+        let mut close = false;
+        for iteration in 0.. {
+            for (flows, tilts) in flows.chunks(LANES).zip(self.tilts.chunks(LANES)) {
+                let odds = simd.load(Lanes::from_fn(|flow| tilts.get(flow).copied().unwrap_or(0.0))).exp().lanes;
+                flows.iter().zip(odds.0).for_each(|(flow, odds)| step.odds[flow.slot] = odds);
             }
-            let (mut slope, mut curvature) = (self.future.slope(end), self.future.curvature);
-            if let Some((guess, at_guess, bend)) = self.report.map(|report| report.expansion()) {
-                // A report far out of reach pulls with a bounded force, over the whole distance.
-                let bend = bend.max(-STRONGEST_PULL / (end[reported] - guess).abs());
-                slope[reported] += at_guess + bend * (end[reported] - guess);
-                curvature[reported][reported] += bend;
+            if close || iteration == MOST_ITERATIONS {
+                break;
             }
-            // Each flow in turn gives way to the slope as far as its variance lets it.
-            for (index, flow) in flows.iter().enumerate() {
-                let (give, bent) = give_way(&mut curvature, flow.direction, variances[index]);
-                slope = moved(slope, give * (dot(flow.direction, slope) - self.tilts[index]), bent);
+            let slots = step.odds.chunks_exact(passages).zip(step.moments.chunks_exact_mut(passages));
+            for (group, (odds, moments)) in sector.groups.iter().zip(slots) {
+                weights.sum(
+                    (simd, 1),
+                    (group, marginals, odds),
+                    #[inline(always)]
+                    |_, _, mass, chance| [mass * chance, mass * chance * (1.0 - chance)],
+                    moments,
+                );
             }
-
-            let mut close = true;
-            for (index, flow) in flows.iter().enumerate() {
-                let step = bounded(dot(flow.direction, slope)) - self.tilts[index];
-                end = moved(end, variances[index] * step, flow.direction);
-                close &= step.abs() < CLOSE;
-                let turn = step * last_steps[index];
-                radii[index] *= if turn < 0.0 {
-                    0.4
-                } else if turn > 0.0 {
-                    1.4
-                } else {
-                    1.0
-                };
-                last_steps[index] = step.clamp(-radii[index], radii[index]);
-                self.tilts[index] += last_steps[index];
-            }
-            close &= self.report.as_mut().is_none_or(|report| report.follow(end[reported]));
-            odds = self.odds(simd);
-            iterations += 1;
-            if close || iterations == MOST_ITERATIONS {
-                for (flow, variance) in flows.iter().zip(variances) {
-                    give_way(&mut curvature, flow.direction, (LEAST_VARIANCE - variance).max(0.0));
-                }
-                if !curvature.as_flattened().iter().sum::<f64>().is_finite() {
-                    curvature = [totals::ZERO; 4];
-                }
-                return Centred { odds, variances, slope: slope.map(bounded), curvature };
+            close = self.improve(sector, time, step);
+        }
+        for flow in flows {
+            let variance = step.moments[flow.slot][1];
+            if variance < LEAST_VARIANCE {
+                step.give_way(&flow.direction, LEAST_VARIANCE - variance);
             }
         }
+        if !step.curvature.cells.iter().sum::<f64>().is_finite() {
+            step.curvature.cells.fill(0.0);
+        }
+        // Only the differences between a group's states mean anything.
+        let states = weights.graph.states();
+        for slopes in step.slope[..sector.groups.len() * states].chunks_exact_mut(states) {
+            let first = slopes[0];
+            slopes.iter_mut().for_each(|slope| *slope -= first);
+        }
+        step.slope.iter_mut().for_each(|slope| *slope = bounded(*slope));
     }
 
-    #[inline(always)]
-    fn odds<S: Simd>(&self, simd: S) -> Lanes {
-        simd.load(Lanes::from_fn(|flow| self.tilts.get(flow).copied().unwrap_or(0.0))).exp().lanes
+    /// One of Newton's steps. Returns whether it was small.
+    fn improve(&mut self, sector: &Sector, time: usize, step: &mut Centred) -> bool {
+        let flows = sector.flows_into(time);
+        step.end.copy_from_slice(&step.start);
+        flows.iter().for_each(|flow| shift(&mut step.end, step.moments[flow.slot][0], &flow.direction));
+        self.future.slope(&step.end, &mut step.slope);
+        step.curvature.cells.copy_from_slice(&self.future.curvature.cells);
+        for (gauge, report) in sector.gauges.iter().zip(&self.reports) {
+            let Some((guess, at_guess, bend)) = report.map(|report| report.expansion()) else { continue };
+            // A report far out of reach pulls with a bounded force, over the whole distance.
+            let gap = along(&gauge.reads, &step.end) - guess;
+            let bend = bend.max(-STRONGEST_PULL / gap.abs());
+            shift(&mut step.slope, at_guess + bend * gap, &gauge.reads);
+            step.curvature.add_square(bend, &gauge.reads);
+        }
+        // Each flow in turn gives way to the slope as far as its variance lets it.
+        for (flow, tilt) in flows.iter().zip(&self.tilts) {
+            let pull = step.give_way(&flow.direction, step.moments[flow.slot][1])
+                * (along(&flow.direction, &step.slope) - tilt);
+            add_scaled(&mut step.slope, pull, &step.bent);
+        }
+        let mut close = true;
+        for ((flow, tilt), (radius, last)) in flows.iter().zip(&mut self.tilts).zip(&mut step.strides) {
+            let wanted = bounded(along(&flow.direction, &step.slope)) - *tilt;
+            shift(&mut step.end, step.moments[flow.slot][1] * wanted, &flow.direction);
+            close &= wanted.abs() < CLOSE;
+            let turn = wanted * *last;
+            *radius *= if turn < 0.0 {
+                0.4
+            } else if turn > 0.0 {
+                1.4
+            } else {
+                1.0
+            };
+            *last = wanted.clamp(-*radius, *radius);
+            *tilt += *last;
+        }
+        for (gauge, report) in sector.gauges.iter().zip(&mut self.reports) {
+            close &= report.as_mut().is_none_or(|report| report.follow(along(&gauge.reads, &step.end)));
+        }
+        close
     }
-}
-
-/// Softens `curvature` by noise of `variance` along `direction`. Returns how far a unit of slope moves the totals that
-/// way, and the curvature along it as it was.
-#[inline(always)]
-fn give_way(curvature: &mut Matrix, direction: Totals, variance: f64) -> (f64, Totals) {
-    let bent = combine(direction, curvature);
-    let give = variance / (1.0 - variance * dot(direction, bent).min(0.0));
-    add_outer(curvature, give, bent, bent);
-    (give, bent)
 }
 
 /// Data that the path cannot reach pull without end. NaN becomes 0.

@@ -4,12 +4,12 @@
 //! likely range, summing over the next count instead of taking its mean. That matters most where counts are small.
 
 use super::field::row;
+use super::flows::chances;
 use super::sweeps::Sweeper;
-use super::totals::INFECTIOUS_TOTAL;
 use crate::base::{math, memory};
 use crate::dist::simd::{LANES, Lanes, Simd, Vector, outline};
 use crate::kernel::convolve;
-use crate::model::{Model, RECOVERED};
+use crate::model::{INFECTIOUS, RECOVERED};
 use crate::twist::{Curve, ProductStep};
 use crate::{Monitor, Result};
 
@@ -56,38 +56,38 @@ impl Sweeper<'_> {
     pub fn refine_curves<S: Simd>(
         &mut self,
         simd: S,
-        model: &Model,
         spreads: &[f64],
         steps: &mut [ProductStep],
         monitor: &mut Monitor,
     ) -> Result<()> {
-        let agents = model.agents();
+        let (model, agents) = (self.model, self.model.agents());
         let mut scratch =
             Scratch { agents: memory::filled("the twist", self.blocks(), Fixed::default())?, ..Scratch::default() };
         let ln_factorials = memory::collected("the twist", (0..agents + 1).map(math::ln_factorial))?;
         for time in (0..steps.len() - 1).rev() {
             monitor.poll()?;
-            let vanishes_at_zero = steps[time].curve.vanishes_at_zero();
+            let vanishes_at_zero = steps[time].cells[0].curve.vanishes_at_zero();
             let reported =
-                self.observations.reports()[time].count().map(|count| model.report_law(time).support(count).0);
+                self.observations.reports()[time].count().map(|count| model.report_law(0, time).support(count).0);
             let least = reported.unwrap_or(0).max(vanishes_at_zero.into()).min(agents);
             let spacing =
                 ((KNOT_SPACING * spreads[time]).round() as usize).clamp(1, ((agents - least) / (LANES - 1)).max(1));
-            let centred = (self.path[time].kept[INFECTIOUS_TOTAL] - 3.5 * spacing as f64).round() as usize;
+            let centred = (self.path[time][0].kept[usize::from(INFECTIOUS)] - 3.5 * spacing as f64).round() as usize;
             let first = centred.min(agents.saturating_sub((LANES - 1) * spacing)).max(least);
             let knots = Lanes::from_fn(|knot| (first + knot * spacing).min(agents) as f64);
 
             let next = &steps[time + 1];
-            let groups = outline!(simd, self.sum_over_agents(simd, time, next.tilt, knots, &mut scratch.agents));
+            let groups =
+                outline!(simd, self.sum_over_agents(simd, time, next.cells[0].tilt, knots, &mut scratch.agents))?;
             let add_report = |first: usize, logs: &mut [f64]| {
                 if let Some(count) = self.observations.reports()[time + 1].count() {
-                    model.report_law(time + 1).add_log_densities(count, first, logs, &ln_factorials);
+                    model.report_law(0, time + 1).add_log_densities(count, first, logs, &ln_factorials);
                 }
             };
             let values = outline!(simd, scratch.sum_over_counts(simd, &groups, next, add_report))?;
             let usable = &values.0[..LANES.min((agents - first) / spacing + 1)];
             if let Some(curve) = Curve::through(first, spacing, usable, vanishes_at_zero)? {
-                steps[time].curve = curve;
+                steps[time].cells[0].curve = curve;
             }
         }
         Ok(())
@@ -102,21 +102,23 @@ impl Sweeper<'_> {
         tilt: f64,
         knots: Lanes,
         fixed: &mut [Fixed],
-    ) -> [Group; 2] {
-        let (blocks, agents, totals) = (self.blocks(), self.model.epidemic.agents as f64, self.path[time].kept);
-        self.front.copy_from_slice(self.marginals.at(time));
-        self.load(simd, time + 1, totals);
-        let (factors, odds, zero) = (self.factors.at(time), math::exp(tilt), simd.splat(0.0));
-        let (susceptible, infectious) = (row(&self.front, blocks, 0), row(&self.front, blocks, 1));
-        let (recovery, ends, recovered) = (&self.flows.active()[1], &self.flows.ends, usize::from(RECOVERED));
+    ) -> Result<[Group; 2]> {
+        let (blocks, agents, total) =
+            (self.blocks(), self.model.agents() as f64, self.path[time][0].kept[usize::from(INFECTIOUS)]);
+        self.return_to(time);
+        self.load(simd, time + 1)?;
+        let (flows, factors, odds, zero) = (&self.flows, self.factors.at(time), math::exp(tilt), simd.splat(0.0));
+        let (susceptible, infectious, recovered) =
+            (row(&self.front, blocks, 0), row(&self.front, blocks, 1), usize::from(RECOVERED));
+        let (infection, recovery, resting) =
+            (flows.weights(0), flows.weights(1), if flows.phases > recovered { flows.weights(recovered) } else { &[] });
+        let ends = [0, 1].map(|way| flows.end(flows.step.from(0)[way], self.factors.at(time + 1)));
         let mut variance = zero;
         for (block, fixed) in fixed.iter_mut().enumerate() {
-            let stay = simd.load(recovery.stay[block]) * odds;
-            let sum = stay + simd.load(recovery.leave[block]);
-            let of_recovered = ends
-                .get(recovered * blocks + block)
-                .map(|&end| simd.div(end, factors[(recovered - 1) * blocks + block]));
-            let (_, _, unit) = self.flows.active()[0].tilted(block, simd.splat(odds));
+            let stay = simd.load(recovery[2 * block]) * odds;
+            let sum = stay + simd.load(recovery[2 * block + 1]);
+            let of_recovered = resting.get(block).map(|&end| simd.div(end, factors[(recovered - 1) * blocks + block]));
+            let unit = 1.0 / (simd.load(infection[2 * block]) + simd.load(infection[2 * block + 1]) * odds);
             let of_recovered = if let Some(ratio) = of_recovered { (simd.load(ratio) * unit).ln() } else { zero };
             *fixed = Fixed {
                 unit: unit.lanes,
@@ -127,12 +129,11 @@ impl Sweeper<'_> {
             variance += simd.load(infectious[block]) * (1.0 - simd.load(infectious[block]));
         }
 
-        let (mean, knots) = (totals[INFECTIOUS_TOTAL].clamp(0.1, agents - 0.1), simd.load(knots));
+        let (mean, knots) = (total.clamp(0.1, agents - 0.1), simd.load(knots));
         let stiffness = (mean * (1.0 - mean / agents) / variance.sum().max(1e-9)).clamp(1.0, 3.0);
         let wanted = knots.clamp(0.1, agents - 0.1);
         let tilts = ((wanted * (agents - mean) / ((agents - wanted) * mean)).ln() * stiffness).exp().lanes;
-        let (shared, everyone) =
-            (self.model.shared_exposure(time), totals[INFECTIOUS_TOTAL] + self.supplement(time, totals));
+        let (shared, everyone) = (self.model.shared_exposure(time), total + self.supplement);
         let mut groups = [Group::default(); 2];
         for knot in 0..LANES {
             let (count, mut sums) = (knots.lanes.0[knot], [[zero; 3]; 2]);
@@ -143,9 +144,17 @@ impl Sweeper<'_> {
                 let inverse = 1.0 / (ill + well + gone + 1e-300);
                 let (ill, well, gone) = (ill * inverse, well * inverse, gone * inverse);
                 let exposure = simd.load(self.mixing.local[block]) * local_scale + shared * count;
-                let (infected, spared, _) = self.flows.infection(block, exposure);
-                let infected = infected * simd.load(ends[blocks + block]) * odds;
-                let sum = infected + spared + 1e-300;
+                let mut own = [zero; 2];
+                chances(
+                    simd,
+                    &flows.law.phases[0],
+                    block,
+                    #[inline(always)]
+                    |_| exposure,
+                    &mut own,
+                );
+                let infected = own[1] * ends[1].at(simd, block) * odds;
+                let sum = own[0].mul_add(ends[0].at(simd, block), infected) + 1e-300;
                 let excess = well.mul_add((sum * simd.load(unit) + 1e-300).ln(), gone * simd.load(recovered_excess));
                 let parts = [
                     [ill, ill * simd.load(stays), ill * simd.load(infectious_excess)],
@@ -161,7 +170,7 @@ impl Sweeper<'_> {
                     (size, chance.sum() / mass, size * excess.sum() / mass);
             }
         }
-        groups
+        Ok(groups)
     }
 }
 
@@ -189,9 +198,9 @@ impl Scratch {
             starts.iter().fold((usize::MAX, 0), |(low, high), &start| (low.min(start), high.max(start)));
         memory::resize("the twist", &mut self.next_weights, last - first + length, 0.0)?;
         let weights = &mut self.next_weights[..];
-        next.fill_curve(first, weights, true);
+        next.fill_curve(0, first, weights, true);
         add_report(first, weights);
-        (first..).zip(&mut *weights).for_each(|(count, log)| *log -= next.tilt * count as f64);
+        (first..).zip(&mut *weights).for_each(|(count, log)| *log -= next.cells[0].tilt * count as f64);
         let top = math::largest(weights);
         for logs in weights.chunks_mut(LANES) {
             let scaled = (simd.load(Lanes::from_fn(|lane| logs.get(lane).copied().unwrap_or(top))) - top).exp();

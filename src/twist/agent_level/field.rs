@@ -1,4 +1,4 @@
-//! A number for each time, state and agent, with eight agents to a block.
+//! A number for each time, phase and agent, with eight agents to a block.
 
 use crate::base::memory;
 use crate::dist::simd::{LANES, Lanes};
@@ -9,12 +9,18 @@ pub struct Field {
 }
 
 impl Field {
-    pub fn new(times: usize, rows: usize, agents: usize, value: f64, monitor: &mut Monitor) -> Result<Self> {
+    pub fn new(
+        times: usize,
+        rows: impl Fn(usize) -> usize,
+        agents: usize,
+        value: f64,
+        monitor: &mut Monitor,
+    ) -> Result<Self> {
         let blocks = agents.div_ceil(LANES);
         let mut field = Self { times: memory::with_capacity("the twist", times)? };
-        for _ in 0..times {
+        for time in 0..times {
             monitor.poll()?;
-            field.times.push(memory::filled("the twist", rows * blocks, Lanes([value; LANES]))?);
+            field.times.push(memory::filled("the twist", rows(time) * blocks, Lanes([value; LANES]))?);
         }
         Ok(field)
     }
@@ -44,11 +50,4 @@ pub fn row(rows: &[Lanes], blocks: usize, index: usize) -> &[Lanes] {
 #[inline(always)]
 pub fn row_mut(rows: &mut [Lanes], blocks: usize, index: usize) -> &mut [Lanes] {
     &mut rows[index * blocks..][..blocks]
-}
-
-/// One value per agent, and zeros after the last.
-pub fn in_blocks(values: impl ExactSizeIterator<Item = f64>) -> Result<Vec<Lanes>> {
-    let mut blocks = memory::filled("the twist", values.len().div_ceil(LANES), Lanes::ZERO)?;
-    crate::dist::simd::flat_mut(&mut blocks).iter_mut().zip(values).for_each(|(cell, value)| *cell = value);
-    Ok(blocks)
 }

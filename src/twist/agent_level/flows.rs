@@ -1,189 +1,223 @@
-//! The ways out of a state in one step, with each agent's weights for staying and leaving.
+//! Each agent's weights of the ways out of each phase in one step, and sums over the agents of a group under tilts.
 
-use super::field::{in_blocks, row};
-use super::totals::{self, Totals, WINDOW_TOTAL};
+use super::field::row;
+use super::totals::Group;
 use crate::Result;
 use crate::base::memory;
 use crate::dist::simd::{LANES, Lanes, Simd, Vector, flat_mut};
-use crate::model::{AgentTest, BuiltIn, Chance, Compartments, Counted, Transmission};
-use crate::model::{EXPOSED, INFECTIOUS, RECOVERED, SUSCEPTIBLE};
+use crate::model::{Graph, MOST_WAYS, Model, Phase, PhaseLaw, Step, StepEvidence, StepLaw, Way};
+use std::sync::Arc;
 
 /// The fit takes no test for certain: its path may not be able to follow one.
 const LEAST_TEST_LIKELIHOOD: f64 = 1e-6;
+/// A record is of one step among many, each of which may be unlikely itself.
+const LEAST_RECORD_LIKELIHOOD: f64 = 1e-12;
 /// Keeps every sum of weights away from zero.
 const LEAST_WEIGHT: f64 = 1e-150;
+/// A force that is 1 on average is less in some particles, which must stay possible.
+const LEAST_ESCAPE: f64 = 1e-3;
 
-/// One way out of a state.
-pub struct Flow {
-    pub from: usize,
-    pub to: usize,
-    /// What one agent's move does to the totals.
-    pub direction: Totals,
-    /// Probability × the weight of the state reached.
-    pub stay: Vec<Lanes>,
-    pub leave: Vec<Lanes>,
+/// Runs `body` with the number of ways, as a constant if it is two, so that their weights stay in registers.
+#[inline(always)]
+pub fn with_ways(count: usize, mut body: impl FnMut(usize)) {
+    if count == 2 { body(2) } else { body(count) }
 }
 
-impl Flow {
-    /// The chances of leaving and of staying when the odds of leaving are multiplied by `odds`, and 1 / Z.
-    #[inline(always)]
-    pub fn tilted<S: Simd>(&self, block: usize, odds: Vector<S>) -> (Vector<S>, Vector<S>, Vector<S>) {
-        let (stay, leave) = (odds.simd.load(self.stay[block]), odds.simd.load(self.leave[block]) * odds);
-        let inverse = 1.0 / (stay + leave);
-        (leave * inverse, stay * inverse, inverse)
-    }
-
-    /// The mean and variance of the number that leave.
-    #[inline(always)]
-    pub fn moments<S: Simd>(&self, marginals: &[Lanes], odds: Vector<S>) -> (f64, f64) {
-        let simd = odds.simd;
-        let (mut mean, mut variance) = (simd.splat(0.0), simd.splat(0.0));
-        for (block, &mass) in row(marginals, self.stay.len(), self.from).iter().enumerate() {
-            let (leaves, stays, _) = self.tilted(block, odds);
-            let leaving = simd.load(mass) * leaves;
-            (mean, variance) = (mean + leaving, leaving.mul_add(stays, variance));
-        }
-        (mean.sum(), variance.sum())
-    }
-
-    /// The share that leaves of those whose state is in doubt. They are who a change in the totals adds or removes.
-    #[inline(always)]
-    pub fn marginal_share<S: Simd>(&self, marginals: &[Lanes], odds: Vector<S>) -> f64 {
-        let simd = odds.simd;
-        let (mut leaving, mut all) = (simd.splat(0.0), simd.splat(1e-300));
-        for (block, &mass) in row(marginals, self.stay.len(), self.from).iter().enumerate() {
-            let doubt = simd.load(mass) * (1.000_001 - simd.load(mass));
-            (leaving, all) = (doubt.mul_add(self.tilted(block, odds).0, leaving), all + doubt);
-        }
-        leaving.sum() / all.sum()
-    }
-}
-
-struct Chances {
-    yes: Vec<Lanes>,
-    no: Vec<Lanes>,
-}
-
-impl Chances {
-    fn new(chances: &[Chance]) -> Result<Self> {
-        let (yes, no) = (chances.iter().map(|chance| chance.yes), chances.iter().map(|chance| chance.no));
-        Ok(Self { yes: in_blocks(yes)?, no: in_blocks(no)? })
-    }
-}
-
-/// Infection, recovery and, for SEIR, progression, in the step being looked at.
+/// The step being looked at.
 pub struct Flows<'a> {
-    model: BuiltIn<'a>,
-    counted: Counted,
-    initial: Chances,
-    /// Of infection (the rate), recovery and progression.
-    chances: [Chances; 3],
-    all: Vec<Flow>,
-    active: usize,
-    /// By state: each agent's twist factor times the likelihood of its tests.
-    pub ends: Vec<Lanes>,
-    /// The derivative of each agent's probability of infection by its exposure.
-    pub response: Vec<Lanes>,
+    pub graph: &'a Graph,
+    pub step: &'a Step,
+    pub law: Arc<StepLaw>,
+    /// Those before the step.
+    pub phases: usize,
+    blocks: usize,
+    /// By phase, block and way: the probability × the data × the twist's factor of the phase reached.
+    weights: Vec<Lanes>,
+    /// By passage, the likelihood of each agent's data. Empty if there are none.
+    data: Vec<Lanes>,
+    least_likelihood: f64,
+    ones: Vec<Lanes>,
+}
+
+/// What a way leads to, for each agent.
+#[derive(Clone, Copy)]
+pub struct End<'a>([&'a [Lanes]; 2]);
+
+impl End<'_> {
+    #[inline(always)]
+    pub fn at<S: Simd>(self, simd: S, block: usize) -> Vector<S> {
+        simd.load(self.0[0][block]) * simd.load(self.0[1][block])
+    }
+}
+
+/// The probabilities of a block's ways, as the fit takes them.
+#[inline(always)]
+pub fn chances<S: Simd>(
+    simd: S,
+    law: &PhaseLaw,
+    block: usize,
+    exposure: impl Fn(usize) -> Vector<S>,
+    chances: &mut [Vector<S>],
+) {
+    law.chances(
+        #[inline(always)]
+        |row| simd.load(row.block(block)),
+        exposure,
+        chances,
+    );
+    if law.adds && law.is_exposed() {
+        chances[0] = chances[0].max(simd.splat(LEAST_ESCAPE));
+        chances[1] = chances[1].min(simd.splat(1.0 - LEAST_ESCAPE));
+    }
 }
 
 impl<'a> Flows<'a> {
-    pub fn new(model: BuiltIn<'a>, counted: Counted) -> Result<Self> {
-        let (rates, compartments) = (model.rates, model.epidemic.compartments);
-        let blocks = model.epidemic.agents.div_ceil(LANES);
-        let rows = |rows: usize| memory::filled("the twist", rows * blocks, Lanes::ZERO);
-        let origins = &[SUSCEPTIBLE, INFECTIOUS, EXPOSED][..if compartments == Compartments::Seir { 3 } else { 2 }];
-        let flow = |&from: &u8| {
-            let to = compartments.successor(from);
-            let direction = direction(counted, from, to);
-            Ok(Flow { from: from.into(), to: to.into(), direction, stay: rows(1)?, leave: rows(1)? })
-        };
+    pub fn new(model: &'a Model) -> Result<Self> {
+        let (graph, blocks, has_records) =
+            (model.graph(), model.agents().div_ceil(LANES), model.streams().records().next().is_some());
         Ok(Self {
-            model,
-            counted,
-            initial: Chances::new(&rates.initial)?,
-            chances: [
-                Chances::new(&rates.infection)?,
-                Chances::new(&rates.recovery)?,
-                Chances::new(&rates.progression)?,
-            ],
-            all: origins.iter().map(flow).collect::<Result<_>>()?,
-            active: 0,
-            ends: rows(compartments.states())?,
-            response: rows(1)?,
+            graph,
+            step: graph.step_into(0),
+            law: model.law(0)?,
+            phases: 1,
+            blocks,
+            weights: Vec::new(),
+            data: Vec::new(),
+            least_likelihood: if has_records { LEAST_RECORD_LIKELIHOOD } else { LEAST_TEST_LIKELIHOOD },
+            ones: memory::filled("the twist", blocks, Lanes([1.0; LANES]))?,
         })
     }
 
-    /// Infection comes first. At time 0 it is alone, and stands for the initial states.
+    /// `factors` has a row for each phase after the first.
     #[inline(always)]
-    pub fn active(&self) -> &[Flow] {
-        &self.all[..self.active]
+    pub fn end<'b>(&'b self, way: Way, factors: &'b [Lanes]) -> End<'b> {
+        let factors = if way.to == 0 { &self.ones } else { row(factors, self.blocks, usize::from(way.to) - 1) };
+        End([factors, if self.data.is_empty() { &self.ones } else { row(&self.data, self.blocks, way.passage.into()) }])
     }
 
-    pub fn infection_rates(&self) -> &[Lanes] {
-        &self.chances[0].yes
-    }
-
-    /// Sets up the step into `time`. `factors` has a row for each state after the susceptible one.
+    /// Sets up the step into `time`, whose law is in place. `exposures` has a row for each set of sources.
     #[inline(always)]
-    pub fn load<S: Simd>(&mut self, simd: S, time: usize, factors: &[Lanes], tests: &[AgentTest], exposures: &[Lanes]) {
-        let blocks = self.response.len();
-        self.ends[..blocks].fill(Lanes([1.0; LANES]));
-        self.ends[blocks..].copy_from_slice(factors);
-        for tests in tests.chunk_by(|a, b| a.agent == b.agent) {
-            let ratio = |test: &AgentTest| {
-                let likelihood = |state: u8| test.likelihood(state).max(LEAST_TEST_LIKELIHOOD);
-                likelihood(INFECTIOUS) / likelihood(RECOVERED)
-            };
-            let ratio = tests.iter().map(ratio).product::<f64>();
-            flat_mut(&mut self.ends[blocks..])[tests[0].agent] *=
-                ratio.clamp(LEAST_TEST_LIKELIHOOD, 1.0 / LEAST_TEST_LIKELIHOOD);
-        }
-        let infected = if time == 0 { INFECTIOUS } else { self.model.epidemic.compartments.successor(SUSCEPTIBLE) };
-        (self.all[0].to, self.all[0].direction) = (infected.into(), direction(self.counted, SUSCEPTIBLE, infected));
-        self.active = if time == 0 { 1 } else { self.all.len() };
-
-        for index in 0..self.active {
-            let (origin, destination) = (self.all[index].from * blocks, self.all[index].to * blocks);
-            for (block, &exposure) in exposures.iter().enumerate() {
-                let (yes, no);
-                if index == 0 && time > 0 {
-                    let response;
-                    (yes, no, response) = self.infection(block, simd.load(exposure));
-                    self.response[block] = response.lanes;
-                } else {
-                    let chances = if time == 0 { &self.initial } else { &self.chances[index] };
-                    (yes, no) = (simd.load(chances.yes[block]), simd.load(chances.no[block]));
-                }
-                let flow = &mut self.all[index];
-                flow.stay[block] = (no * simd.load(self.ends[origin + block])).max(simd.splat(LEAST_WEIGHT)).lanes;
-                flow.leave[block] = (yes * simd.load(self.ends[destination + block])).lanes;
+    pub fn load<S: Simd>(
+        &mut self,
+        simd: S,
+        time: usize,
+        factors: &[Lanes],
+        evidence: &StepEvidence,
+        exposures: &[Lanes],
+    ) -> Result<()> {
+        (self.step, self.phases) = (self.graph.step_into(time), self.graph.phases_before(time));
+        let (step, blocks) = (self.step, self.blocks);
+        self.data.clear();
+        if !evidence.is_empty() {
+            memory::resize("the twist", &mut self.data, step.passages.len() * blocks, Lanes([1.0; LANES]))?;
+            for (agent, likelihoods) in evidence.each() {
+                let cells = flat_mut(&mut self.data)[agent..].iter_mut().step_by(blocks * LANES);
+                cells.zip(likelihoods).for_each(|(cell, likelihood)| *cell = likelihood.max(self.least_likelihood));
             }
         }
+        let mut weights = std::mem::take(&mut self.weights);
+        memory::resize("the twist", &mut weights, step.start(self.phases) * blocks, Lanes::ZERO)?;
+        for (phase, law) in self.law.phases[..self.phases].iter().enumerate() {
+            let ways = step.from(phase as Phase);
+            with_ways(
+                ways.len(),
+                #[inline(always)]
+                |count| {
+                    let (mut own, mut ends) = ([simd.splat(0.0); MOST_WAYS], [End([&[]; 2]); MOST_WAYS]);
+                    (0..count).for_each(|index| ends[index] = self.end(ways[index], factors));
+                    for (block, cells) in
+                        weights[step.start(phase) * blocks..][..count * blocks].chunks_exact_mut(count).enumerate()
+                    {
+                        chances(
+                            simd,
+                            law,
+                            block,
+                            #[inline(always)]
+                            |source| simd.load(exposures[source * blocks + block]),
+                            &mut own[..count],
+                        );
+                        for index in 0..count {
+                            cells[index] = (own[index] * ends[index].at(simd, block)).lanes;
+                        }
+                        cells[0] = simd.max(cells[0], Lanes([LEAST_WEIGHT; LANES]));
+                    }
+                },
+            );
+        }
+        self.weights = weights;
+        Ok(())
     }
 
-    /// The chances of being infected and spared, and the derivative of the first by the exposure.
+    /// Those of `phase`, by block and way.
     #[inline(always)]
-    pub fn infection<S: Simd>(&self, block: usize, exposure: Vector<S>) -> (Vector<S>, Vector<S>, Vector<S>) {
-        let simd = exposure.simd;
-        let rate = simd.load(self.chances[0].yes[block]);
-        let force = rate.mul_add(exposure, simd.splat(self.model.rates.external));
-        if self.model.epidemic.transmission == Transmission::Exponential {
-            let (spared, minus_infected) = (-force).exp_and_expm1();
-            return (-minus_infected, spared, rate * spared);
+    pub fn weights(&self, phase: usize) -> &[Lanes] {
+        &self.weights[self.step.start(phase) * self.blocks..self.step.start(phase + 1) * self.blocks]
+    }
+
+    /// The tilted `odds` of each way of `phase`, from those by passage.
+    #[inline(always)]
+    pub fn odds_of(&self, phase: usize, count: usize, odds: &[f64]) -> [f64; MOST_WAYS] {
+        let (ways, mut own) = (self.step.from(phase as Phase), [1.0; MOST_WAYS]);
+        (1..count).for_each(|index| own[index] = odds[usize::from(ways[index].passage)]);
+        own
+    }
+
+    /// Adds up, by passage, the `terms` of each way from `first_way` on. They are given the way, the block, the group's
+    /// mass in the phase, and the tilted chance of the way.
+    #[inline(always)]
+    pub fn sum<S: Simd, const TERMS: usize>(
+        &self,
+        (simd, first_way): (S, usize),
+        (group, marginals, odds): (&Group, &[Lanes], &[f64]),
+        mut terms: impl FnMut(Way, usize, Vector<S>, Vector<S>) -> [Vector<S>; TERMS],
+        sums: &mut [[f64; TERMS]],
+    ) {
+        sums.fill([0.0; TERMS]);
+        for phase in (0..self.phases).filter(|&phase| self.step.from(phase as Phase).len() > first_way) {
+            let (ways, weights, masses) =
+                (self.step.from(phase as Phase), self.weights(phase), row(marginals, self.blocks, phase));
+            with_ways(
+                ways.len(),
+                #[inline(always)]
+                |count| {
+                    let (ways, odds, zero) = (&ways[..count], self.odds_of(phase, count, odds), simd.splat(0.0));
+                    let (mut own, mut totals) = ([zero; MOST_WAYS], [[zero; TERMS]; MOST_WAYS]);
+                    for piece in &group.pieces {
+                        let lanes = simd.mask(piece.lanes);
+                        for block in piece.blocks.clone() {
+                            let inverse = 1.0 / tilt(simd, &weights[block * count..][..count], &odds, &mut own);
+                            for index in first_way..count {
+                                let terms = terms(
+                                    ways[index],
+                                    block,
+                                    simd.load(masses[block]).only(lanes),
+                                    own[index] * inverse,
+                                );
+                                for term in 0..TERMS {
+                                    totals[index][term] += terms[term];
+                                }
+                            }
+                        }
+                    }
+                    for index in first_way..count {
+                        for term in 0..TERMS {
+                            sums[usize::from(ways[index].passage)][term] += totals[index][term].sum();
+                        }
+                    }
+                },
+            );
         }
-        // A force that is 1 on average is less in some particles, which must stay possible.
-        let infected = force.min(simd.splat(0.999));
-        (infected, 1.0 - infected, rate.only(force.equal(infected)))
     }
 }
 
-fn direction(counted: Counted, from: u8, to: u8) -> Totals {
-    let mut direction = totals::ZERO;
-    for (state, change) in [(from, -1.0), (to, 1.0)] {
-        if state != SUSCEPTIBLE {
-            direction[usize::from(state) - 1] = change;
-        }
+/// Writes one block's tilted weights, and returns their sum.
+#[inline(always)]
+pub fn tilt<S: Simd>(simd: S, weights: &[Lanes], odds: &[f64], tilted: &mut [Vector<S>]) -> Vector<S> {
+    tilted[0] = simd.load(weights[0]);
+    let mut sum = tilted[0];
+    for index in 1..weights.len() {
+        tilted[index] = simd.load(weights[index]) * odds[index];
+        sum += tilted[index];
     }
-    direction[WINDOW_TOTAL] = f64::from(counted == Counted::Incidence && to == INFECTIOUS);
-    direction
+    sum
 }

@@ -5,11 +5,14 @@
 //! A forward sweep pushes the marginals through the dynamics tilted by that. With the curvature, the pair is a
 //! Newton step for the whole series, which is why a few suffice.
 
+mod backward;
 mod centre;
 mod counts;
 mod export;
 mod field;
 mod flows;
+mod life;
+mod matrix;
 mod mixing;
 mod pairs;
 mod report;
@@ -21,9 +24,10 @@ pub use mixing::ContactSample;
 use super::{Pair, ProductTwist};
 use crate::base::{limits, memory};
 use crate::dist::simd::{LANES, dispatch};
-use crate::model::{BuiltIn, Model, Observations};
+use crate::model::{Model, Observations};
 use crate::{Monitor, Result};
-use sweeps::Sweeper;
+use sweeps::{Point, Sweeper};
+use totals::Sector;
 
 const MOST_SWEEPS: usize = 24;
 /// The fit has settled when a sweep moves the path by less than this, in squared units of its own noise.
@@ -41,29 +45,44 @@ pub struct Fitted {
     pub doubt: f64,
 }
 
-/// Whether the fit's tables are within the limit and the machine's memory.
-pub fn fits_in_memory(model: &Model, times: usize) -> bool {
-    let has_pairs = model.built_in().is_some_and(|built_in| !built_in.is_fully_connected());
-    let per_agent = (2 * model.states() - 1) * size_of::<f64>() + if has_pairs { size_of::<Pair>() } else { 0 };
-    let bytes = memory::cells(&[times, model.agents().next_multiple_of(LANES), per_agent]);
-    bytes as u64 <= limits::TABLE_BYTES && memory::ensure_available("the twist", bytes).is_ok()
+/// Whether the twist has terms for pairs of contacts, which only the filter's binary loop follows.
+pub fn has_pairs(model: &Model) -> bool {
+    !model.is_fully_connected() && model.plan().is_binary()
+}
+
+/// The totals for a [`fit`], unless its tables would pass the limit or the machine's memory.
+pub fn lay_out(model: &Model, times: usize) -> Result<Option<Vec<Sector>>> {
+    let (sectors, graph) = (totals::sectors(model)?, model.graph());
+    let of_records = if model.streams().records().next().is_some() { 1 + graph.step_into(1).passages.len() } else { 0 };
+    let rows = graph.phases_at(0) + graph.phases_at(times) - 1 + of_records;
+    let per_agent = rows * size_of::<f64>() + if has_pairs(model) { size_of::<Pair>() } else { 0 };
+    let per_time = memory::cells(&[model.agents().next_multiple_of(LANES), per_agent])
+        .saturating_add(sectors.iter().map(Point::bytes).sum());
+    let bytes = memory::cells(&[times, per_time]);
+    if bytes as u64 > limits::TABLE_BYTES || memory::ensure_available("the twist", bytes).is_err() {
+        return Ok(None);
+    }
+    // The fit takes its memory in many small parts, and would leave none even for an error.
+    memory::with_capacity::<u8>("the twist", bytes)?;
+    Ok(Some(sectors))
 }
 
 /// `contacts` has one entry per time point, or none if the mean field needs no correction for clustering.
 pub fn fit(
     model: &Model,
-    built_in: BuiltIn,
     observations: &Observations,
+    sectors: &[Sector],
     contacts: &[ContactSample],
     monitor: &mut Monitor,
 ) -> Result<Fitted> {
-    let mut sweeper = Sweeper::new(model, built_in, observations, contacts, monitor)?;
+    let mut sweeper = Sweeper::new(model, observations, sectors, contacts, monitor)?;
+    let mut scratch = backward::Scratch::new(&sweeper)?;
     dispatch!(|simd| sweeper.forward(simd, 1.0, monitor))?;
     let (mut damping, mut last_change) = (1.0, f64::INFINITY);
     let mut settled = false;
     for sweep in 0..MOST_SWEEPS {
         monitor.update(sweep, MOST_SWEEPS)?;
-        dispatch!(|simd| sweeper.backward(simd, monitor))?;
+        dispatch!(|simd| sweeper.backward(simd, &mut scratch, monitor))?;
         let change = dispatch!(|simd| sweeper.forward(simd, damping, monitor))?;
         if change < SETTLED && sweep > 0 && (sweeper.allows_reports() || change < SETTLED * SETTLED) {
             settled = sweeper.allows_reports();
@@ -74,6 +93,6 @@ pub fn fit(
         }
         last_change = change;
     }
-    let (twist, doubt) = sweeper.into_twist(model, monitor)?;
+    let (twist, doubt) = sweeper.into_twist(monitor)?;
     Ok(Fitted { twist, settled, damped: damping < 1.0, doubt })
 }

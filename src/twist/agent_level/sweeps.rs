@@ -1,267 +1,256 @@
-//! The forward and backward sweeps of the fit.
+//! The state of the fit, and its forward sweep.
 
 use super::centre::{Centred, Future, Stage};
-use super::field::{Field, in_blocks, row, row_mut};
+use super::field::{Field, row_mut};
 use super::flows::Flows;
+use super::life::Life;
+use super::matrix::{Matrix, along, shift};
 use super::mixing::{ContactSample, Mixing, Population};
 use super::report::SmoothReport;
-use super::totals::{self, INFECTIOUS_TOTAL, Matrix, Totals, WINDOW_TOTAL, add_outer, moved, sandwich, transposed};
+use super::totals::Sector;
 use crate::base::memory;
-use crate::dist::simd::{LANES, Lanes, Simd, outline};
-use crate::model::{BuiltIn, Counted, EXPOSED, INFECTIOUS, Model, Observations, RECOVERED};
-use crate::twist::product::{LARGEST_RATIO, Pair};
+use crate::dist::simd::{LANES, Lanes, Simd, flat_mut, outline};
+use crate::model::{Model, Observations, StateSet, StepEvidence};
+use crate::twist::Pair;
 use crate::{Monitor, Result};
 
-/// The path at one time, and the linear model of the step into it.
-#[derive(Clone, Default)]
+/// One sector's path at one time, and the linear model of the step into it.
 pub struct Point {
+    pub stage: Stage,
     /// Of the marginals that are kept, which damping holds back.
-    pub kept: Totals,
-    /// Where the last forward sweep arrived, and the slope of the report and the future there.
-    pub reached: Totals,
-    pub slope: Totals,
+    pub kept: Vec<f64>,
+    /// Where the last forward sweep arrived, and the slope of the reports and the future there.
+    pub reached: Vec<f64>,
+    pub slope: Vec<f64>,
     /// How the totals before the step move its mean, the covariance that it adds, and the curvature around its mean.
     pub response: Matrix,
     pub noise: Matrix,
     pub curvature: Matrix,
 }
 
+impl Point {
+    fn new(model: &Model, observations: &Observations, sector: &Sector, time: usize) -> Result<Self> {
+        let (totals, matrix) = (|| memory::filled("the twist", sector.size(), 0.0), || Matrix::zero(sector.size()));
+        let report =
+            |cell: usize| SmoothReport::new(model.report_law(cell, time), observations.report(cell, time).count()?);
+        let stage = Stage {
+            reports: memory::collected("the twist", sector.gauges.iter().map(|gauge| report(gauge.cell)))?,
+            future: Future { anchor: totals()?, curvature: matrix()?, window_slopes: totals()? },
+            tilts: memory::filled("the twist", sector.flows_into(time).len(), 0.0)?,
+        };
+        Ok(Self {
+            stage,
+            kept: totals()?,
+            reached: totals()?,
+            slope: totals()?,
+            response: matrix()?,
+            noise: matrix()?,
+            curvature: matrix()?,
+        })
+    }
+
+    pub fn bytes(sector: &Sector) -> usize {
+        const ALLOCATIONS: usize = 20 * 32;
+        size_of::<Self>() + ALLOCATIONS + (4 * sector.size() + 12) * sector.size() * size_of::<f64>()
+    }
+}
+
 pub struct Sweeper<'a> {
-    pub(super) model: BuiltIn<'a>,
+    pub(super) model: &'a Model,
     pub(super) observations: &'a Observations,
-    /// The total that reports count.
-    pub(super) reported: usize,
-    pub(super) stages: Vec<Stage>,
-    pub(super) path: Vec<Point>,
+    pub(super) sectors: &'a [Sector],
+    /// By time, then sector.
+    pub(super) path: Vec<Vec<Point>>,
+    /// By sector, the step being looked at.
+    pub(super) steps: Vec<Centred>,
+    /// For each phase after the first.
     pub(super) factors: Field,
     pub(super) marginals: Field,
-    /// By time, where there are networks or groups.
+    /// By time, where the filter follows them.
     pub(super) pairs: Vec<Vec<Pair>>,
+    evidence: Vec<StepEvidence>,
     contacts: &'a [ContactSample],
-    /// The data up to here show that someone is still infected.
-    last_sign_of_life: usize,
+    pub(super) life: Life,
+    /// That of the step being looked at.
+    pub(super) supplement: f64,
     pub(super) flows: Flows<'a>,
     pub(super) mixing: Mixing<'a>,
-    /// The marginals of the forward sweep as it goes, undamped.
+    /// The marginals before the step being looked at. In the forward sweep they are undamped.
     pub(super) front: Vec<Lanes>,
-    sensitivities: Vec<Lanes>,
-    effects: Vec<Lanes>,
+    /// As large, for what comes of them.
+    pub(super) next: Vec<Lanes>,
 }
 
 impl<'a> Sweeper<'a> {
     pub fn new(
-        model: &Model,
-        built_in: BuiltIn<'a>,
+        model: &'a Model,
         observations: &'a Observations,
+        sectors: &'a [Sector],
         contacts: &'a [ContactSample],
         monitor: &mut Monitor,
     ) -> Result<Self> {
-        let (times, agents, states) = (observations.times(), model.agents(), model.states());
-        let rows = |rows: usize| memory::filled("the twist", rows * agents.div_ceil(LANES), Lanes::ZERO);
-        let stages = observations.reports().iter().enumerate().map(|(time, report)| Stage {
-            report: report.count().and_then(|count| SmoothReport::new(model.report_law(time), count)),
-            ..Stage::default()
-        });
-        monitor.poll()?;
-        let stages = memory::collected("the twist", stages)?;
-        monitor.poll()?;
+        let (times, agents, graph) = (observations.times(), model.agents(), model.graph());
+        let (mut path, mut evidence) =
+            (memory::with_capacity("the twist", times)?, memory::with_capacity("the twist", times)?);
+        for time in 0..times {
+            monitor.poll()?;
+            path.push(
+                sectors.iter().map(|sector| Point::new(model, observations, sector, time)).collect::<Result<_>>()?,
+            );
+            evidence.push(StepEvidence::default());
+            evidence[time].set(model, observations, time)?;
+        }
+        let by_phase = || memory::filled("the twist", graph.phases_at(times) * agents.div_ceil(LANES), Lanes::ZERO);
         Ok(Self {
-            model: built_in,
+            model,
             observations,
-            reported: if model.counted() == Counted::Incidence { WINDOW_TOTAL } else { INFECTIOUS_TOTAL },
-            stages,
-            path: memory::filled("the twist", times, Point::default())?,
-            factors: Field::new(times, states - 1, agents, 1.0, monitor)?,
-            marginals: Field::new(times, states, agents, 0.0, monitor)?,
-            pairs: memory::filled("the twist", if built_in.is_fully_connected() { 0 } else { times }, Vec::new())?,
+            sectors,
+            path,
+            steps: sectors.iter().map(|sector| Centred::new(sector, graph)).collect::<Result<_>>()?,
+            factors: Field::new(times, |time| graph.phases_at(time) - 1, agents, 1.0, monitor)?,
+            marginals: Field::new(times, |time| graph.phases_at(time), agents, 0.0, monitor)?,
+            pairs: memory::filled("the twist", if super::has_pairs(model) { times } else { 0 }, Vec::new())?,
+            evidence,
             contacts,
-            last_sign_of_life: observations.last_sure_infection().unwrap_or(0),
-            flows: Flows::new(built_in, model.counted())?,
-            mixing: Mixing::new(built_in)?,
-            front: rows(states)?,
-            sensitivities: rows(1)?,
-            effects: rows(1)?,
+            life: Life::new(model, observations)?,
+            supplement: 0.0,
+            flows: Flows::new(model)?,
+            mixing: Mixing::new(model)?,
+            front: by_phase()?,
+            next: by_phase()?,
         })
     }
 
     pub(super) fn blocks(&self) -> usize {
-        self.effects.len()
+        self.model.agents().div_ceil(LANES)
     }
 
     pub fn allows_reports(&self) -> bool {
-        let allows = |(stage, point): (&Stage, &Point)| {
-            stage.report.is_none_or(|report| report.allows(point.reached[self.reported]))
-        };
-        self.stages.iter().zip(&self.path).all(allows)
+        self.path.iter().flat_map(|points| points.iter().zip(self.sectors)).all(|(point, sector)| {
+            let mut reports = point.stage.reports.iter().zip(&sector.gauges);
+            reports
+                .all(|(report, gauge)| report.is_none_or(|report| report.allows(along(&gauge.reads, &point.reached))))
+        })
     }
 
-    /// A fraction of an agent cannot keep an epidemic going, so while the data show life the path has a whole one.
-    #[inline(always)]
-    pub(super) fn supplement(&self, time: usize, totals: Totals) -> f64 {
-        let imports = self.model.rates.external * self.model.epidemic.agents as f64;
-        let infected = totals[INFECTIOUS_TOTAL] + totals[usize::from(EXPOSED) - 1];
-        if time < self.last_sign_of_life { (1.0 - 10.0 * imports - infected).max(0.0) } else { 0.0 }
+    /// The agents in `states`, from each sector's totals.
+    pub(super) fn number_in<'b>(&self, states: StateSet, totals: impl Iterator<Item = &'b Vec<f64>>) -> f64 {
+        let count = self.model.states();
+        let groups = self
+            .sectors
+            .iter()
+            .zip(totals)
+            .flat_map(|(sector, totals)| totals.chunks_exact(count).take(sector.groups.len()));
+        groups
+            .map(|totals| {
+                (0..).zip(totals).filter(|&(state, _)| states.has(state)).map(|(_, total)| total).sum::<f64>()
+            })
+            .sum()
     }
 
-    /// The totals with which the step after `time` starts.
-    #[inline(always)]
-    fn carried_on(&self, time: usize, mut totals: Totals) -> Totals {
-        if self.observations.reports()[time].closes_window() {
-            totals[WINDOW_TOTAL] = 0.0;
+    /// Starts the step after `time` from the totals that `totals` picks.
+    pub(super) fn carry_on(&mut self, time: usize, totals: fn(&Point) -> &Vec<f64>) {
+        for ((sector, step), point) in self.sectors.iter().zip(&mut self.steps).zip(&self.path[time]) {
+            step.start.copy_from_slice(totals(point));
+            let closed =
+                sector.gauges.iter().filter(|gauge| self.observations.report(gauge.cell, time).closes_window());
+            closed.filter_map(|gauge| gauge.window).for_each(|window| step.start[window] = 0.0);
         }
-        totals
+        self.supplement =
+            self.life.supplement(time, self.number_in(self.life.carriers, self.path[time].iter().map(totals)));
     }
 
-    /// Sets up the step into `time` from the marginals in `front`, whose totals are `start`.
+    /// Starts the step after `time` from the kept path.
+    pub(super) fn return_to(&mut self, time: usize) {
+        self.carry_on(time, |point| &point.kept);
+        let kept = self.marginals.at(time);
+        self.front[..kept.len()].copy_from_slice(kept);
+    }
+
+    /// Sets up the step into `time`.
     #[inline(always)]
-    pub(super) fn load<S: Simd>(&mut self, simd: S, time: usize, start: Totals) {
+    pub(super) fn load<S: Simd>(&mut self, simd: S, time: usize) -> Result<()> {
+        self.flows.law = self.model.law(time)?;
         if let Some(last) = time.checked_sub(1) {
-            let population = Population {
-                susceptible: row(&self.front, self.blocks(), 0),
-                infectious: row(&self.front, self.blocks(), 1),
-                susceptible_total: self.susceptible(start),
-                infectious_total: start[INFECTIOUS_TOTAL],
-                supplement: self.supplement(last, start),
-            };
-            self.mixing.expose(simd, last, &population, self.flows.infection_rates(), self.contacts.get(last));
+            let population =
+                Population { time: last, law: &self.flows.law, marginals: &self.front, supplement: self.supplement };
+            self.mixing.expose(simd, population, self.contacts.get(last))?;
         }
-        self.flows.load(simd, time, self.factors.at(time), self.observations.tests_at(time), &self.mixing.exposures);
+        self.flows.load(simd, time, self.factors.at(time), &self.evidence[time], &self.mixing.exposures)
     }
 
+    /// Sets up the step into `time`, and tilts it.
     #[inline(always)]
-    fn centre<S: Simd>(&mut self, simd: S, time: usize, start: Totals) -> Centred {
-        self.load(simd, time, start);
-        self.stages[time].centre(simd, self.flows.active(), &self.front, start, self.reported)
-    }
-
-    #[inline(always)]
-    fn susceptible(&self, totals: Totals) -> f64 {
-        (self.model.epidemic.agents as f64 - totals[..WINDOW_TOTAL].iter().sum::<f64>()).max(0.0)
+    pub(super) fn centre<S: Simd>(&mut self, simd: S, time: usize) -> Result<()> {
+        outline!(simd, self.load(simd, time))?;
+        for ((sector, step), point) in self.sectors.iter().zip(&mut self.steps).zip(&mut self.path[time]) {
+            outline!(simd, point.stage.centre(simd, (sector, time), (&self.flows, &self.front), step));
+        }
+        Ok(())
     }
 
     /// Moves the kept path the share `damping` of the way to the tilted one, and returns how far apart they were.
     #[inline(always)]
     pub fn forward<S: Simd>(&mut self, simd: S, damping: f64, monitor: &mut Monitor) -> Result<f64> {
-        let blocks = self.blocks();
-        self.front.fill(Lanes::ZERO);
-        self.front[..blocks].copy_from_slice(&in_blocks(std::iter::repeat_n(1.0, self.model.epidemic.agents))?);
-        let (mut start, mut change) = (totals::ZERO, 0.0);
+        let (blocks, states) = (self.blocks(), self.model.states());
+        self.front[..blocks].fill(Lanes::ZERO);
+        flat_mut(row_mut(&mut self.front, blocks, 0))[..self.model.agents()].fill(1.0);
+        self.sectors.iter().zip(&mut self.steps).for_each(|(sector, step)| step.start.copy_from_slice(&sector.start));
+        let groups: usize = self.sectors.iter().map(|sector| sector.groups.len()).sum();
+        let mut flowed =
+            memory::filled("the twist", self.steps.iter().map(|step| step.odds.len()).max().unwrap_or(0), [0.0])?;
+        let mut change = 0.0;
         for time in 0..self.path.len() {
             monitor.poll()?;
-            let centred = outline!(simd, self.centre(simd, time, start));
-            let mut end = start;
-            let flows = self.flows.active();
-            let mut flowed = [simd.splat(0.0); 3];
-            for block in 0..blocks {
-                let mut leaving = [simd.splat(0.0); 3];
-                for (index, flow) in flows.iter().enumerate() {
-                    let (leaves, stays, _) = flow.tilted(block, simd.splat(centred.odds.0[index]));
-                    let mass = &mut self.front[flow.from * blocks + block];
-                    (leaving[index], *mass) = (simd.load(*mass) * leaves, (simd.load(*mass) * stays).lanes);
+            self.centre(simd, time)?;
+            let (passages, next) = (self.flows.step.passages.len(), &mut self.next[..self.marginals.at(time).len()]);
+            next.fill(Lanes::ZERO);
+            for ((sector, step), point) in self.sectors.iter().zip(&self.steps).zip(&mut self.path[time]) {
+                for (group, (odds, flowed)) in
+                    sector.groups.iter().zip(step.odds.chunks_exact(passages).zip(flowed.chunks_exact_mut(passages)))
+                {
+                    outline!(
+                        simd,
+                        self.flows.sum(
+                            (simd, 0),
+                            (group, &self.front, odds),
+                            #[inline(always)]
+                            |way, block, mass, chance| {
+                                let cell = &mut next[usize::from(way.to) * blocks + block];
+                                *cell = simd.add(*cell, (mass * chance).lanes);
+                                [mass * chance]
+                            },
+                            flowed
+                        )
+                    );
                 }
-                for (index, flow) in flows.iter().enumerate() {
-                    let mass = &mut self.front[flow.to * blocks + block];
-                    *mass = (simd.load(*mass) + leaving[index]).lanes;
-                    flowed[index] += leaving[index];
+                point.reached.copy_from_slice(&step.start);
+                sector
+                    .flows_into(time)
+                    .iter()
+                    .for_each(|flow| shift(&mut point.reached, flowed[flow.slot][0], &flow.direction));
+                point.slope.copy_from_slice(&step.slope);
+                for (total, (kept, reached)) in point.kept.iter_mut().zip(&mut point.reached).enumerate() {
+                    *reached = reached.max(0.0);
+                    let gap = *reached - *kept;
+                    *kept += damping * gap;
+                    // A group's first state follows from the others.
+                    if total % states > 0 || total >= sector.groups.len() * states {
+                        change += gap * gap / (1.0 + *reached) / groups as f64;
+                    }
                 }
             }
-            for (flow, flowed) in flows.iter().zip(flowed) {
-                end = moved(end, flowed.sum(), flow.direction);
-            }
-            end = end.map(|total| total.max(0.0));
-
             let mut squares = simd.splat(0.0);
-            for (kept, &new) in self.marginals.at_mut(time).iter_mut().zip(&self.front) {
+            for (kept, &new) in self.marginals.at_mut(time).iter_mut().zip(&*next) {
                 let gap = simd.load(new) - simd.load(*kept);
                 (squares, *kept) = (gap.mul_add(gap, squares), (simd.load(*kept) + gap * damping).lanes);
             }
-            let point = &mut self.path[time];
-            let gap = moved(end, -1.0, point.kept);
-            change += squares.sum() / (1.0 + end[INFECTIOUS_TOTAL]);
-            change += gap.iter().zip(end).map(|(gap, total)| gap * gap / (1.0 + total)).sum::<f64>();
-            (point.kept, point.reached, point.slope) = (moved(point.kept, damping, gap), end, centred.slope);
-            start = self.carried_on(time, end);
+            std::mem::swap(&mut self.front, &mut self.next);
+            let infectious =
+                self.number_in(self.model.plan().infectious, self.path[time].iter().map(|point| &point.reached));
+            change += squares.sum() / (1.0 + infectious);
+            self.carry_on(time, |point| &point.reached);
         }
         Ok(change / self.path.len() as f64)
-    }
-
-    /// Finds each time's factors and curvature from the next time's, around the kept path.
-    #[inline(always)]
-    pub fn backward<S: Simd>(&mut self, simd: S, monitor: &mut Monitor) -> Result<()> {
-        for time in (0..self.path.len() - 1).rev() {
-            monitor.poll()?;
-            let start = self.carried_on(time, self.path[time].kept);
-            self.front.copy_from_slice(self.marginals.at(time));
-            let centred = outline!(simd, self.centre(simd, time + 1, start));
-            let from_exposure = self.set_factors(simd, time, &centred);
-            if !self.pairs.is_empty() {
-                outline!(simd, self.set_pairs(simd, time, &centred))?;
-            }
-
-            let (mut response, mut noise) = (totals::identity(), [totals::ZERO; 4]);
-            for (index, flow) in self.flows.active().iter().enumerate() {
-                let share = flow.marginal_share(&self.front, simd.splat(centred.odds.0[index]));
-                let mut derivative = totals::ZERO;
-                if let Some(total) = flow.from.checked_sub(1) {
-                    derivative[total] = share;
-                } else {
-                    // Whoever is not in another state is susceptible.
-                    derivative = [-share, -share, -share, 0.0];
-                    let infectious = start[INFECTIOUS_TOTAL] + self.supplement(time, start);
-                    derivative[INFECTIOUS_TOTAL] += from_exposure / infectious.max(1e-100);
-                }
-                add_outer(&mut response, 1.0, flow.direction, derivative);
-                add_outer(&mut noise, centred.variances[index], flow.direction, flow.direction);
-            }
-            let open = !self.observations.reports()[time].closes_window();
-            response[WINDOW_TOTAL][WINDOW_TOTAL] = f64::from(open);
-            self.stages[time].future = Future {
-                anchor: self.path[time].kept,
-                curvature: sandwich(&transposed(&response), &centred.curvature),
-                window_slope: if open { centred.slope[WINDOW_TOTAL] } else { 0.0 },
-            };
-            let next = &mut self.path[time + 1];
-            (next.response, next.noise, next.curvature) = (response, noise, centred.curvature);
-        }
-        Ok(())
-    }
-
-    /// Sets the factors of `time` to each state's expected weight after the step, with what an infectious agent does
-    /// to the others. Returns the derivative of the mean infections by the logarithm of all exposures.
-    #[inline(always)]
-    fn set_factors<S: Simd>(&mut self, simd: S, time: usize, centred: &Centred) -> f64 {
-        let (blocks, flows) = (self.blocks(), self.flows.active());
-        let (infection, odds) = (&flows[0], simd.splat(centred.odds.0[0]));
-        let mut from_exposure = simd.splat(0.0);
-        let factors = self.factors.at_mut(time);
-        for block in 0..blocks {
-            let (_, _, inverse) = infection.tilted(block, odds);
-            let if_infected = simd.load(self.flows.ends[infection.to * blocks + block]) * odds * inverse;
-            let response = simd.load(self.front[block]) * simd.load(self.flows.response[block]);
-            self.sensitivities[block] = (response * (if_infected - inverse)).lanes;
-            from_exposure += response * simd.load(self.mixing.exposures[block]) * if_infected * inverse;
-            factors.iter_mut().skip(block).step_by(blocks).for_each(|factor| *factor = inverse.lanes);
-        }
-        self.mixing.spread_back(simd, time, &self.sensitivities, &mut self.effects);
-
-        let slopes = simd.load(Lanes::from_fn(|total| centred.slope[total % 4])).exp().lanes;
-        for state in 1..=factors.len() / blocks {
-            let flow = flows.iter().position(|flow| flow.from == state);
-            for (block, factor) in row_mut(factors, blocks, state - 1).iter_mut().enumerate() {
-                let mut weight = match flow {
-                    Some(index) => {
-                        simd.load(flows[index].leave[block]) * centred.odds.0[index]
-                            + simd.load(flows[index].stay[block])
-                    }
-                    None => simd.load(self.flows.ends[usize::from(RECOVERED) * blocks + block]),
-                };
-                if state == usize::from(INFECTIOUS) {
-                    weight = weight * simd.load(self.effects[block]).clamp(-100.0, 100.0).exp();
-                }
-                *factor =
-                    (weight * slopes.0[state - 1] * simd.load(*factor)).clamp(1.0 / LARGEST_RATIO, LARGEST_RATIO).lanes;
-            }
-        }
-        from_exposure.sum()
     }
 }

@@ -1,7 +1,7 @@
 //! Partitions of the agents.
 
 use crate::base::{check, error::ensure, limits, memory};
-use crate::model::BuiltIn;
+use crate::model::{Classic, INFECTIOUS};
 use crate::{Monitor, Result};
 
 /// Each cluster at least doubles the table.
@@ -19,15 +19,15 @@ pub enum Clusters<'a> {
 
 impl Clusters<'_> {
     /// The agents of each cluster, the largest cluster last.
-    pub(super) fn members(self, model: BuiltIn, monitor: &mut Monitor) -> Result<Vec<Vec<u32>>> {
-        let agents = model.epidemic.agents;
+    pub(super) fn members(self, classic: &Classic, monitor: &mut Monitor) -> Result<Vec<Vec<u32>>> {
+        let agents = classic.model.agents();
         let found;
         let labels = match self {
             Self::Given(labels) => labels,
             Self::FromRates(count) => {
                 check::size("the number of clusters", count, usize::MAX)?;
                 check_count(count)?;
-                found = k_means(&rate_points(model)?, count, monitor)?;
+                found = k_means(&rate_points(classic)?, count, monitor)?;
                 &found
             }
         };
@@ -69,10 +69,11 @@ pub(super) fn is_partition(clusters: &[Vec<u32>], agents: usize) -> Result<bool>
 type Point = [f64; 2];
 
 /// Each agent's infection and recovery rates, on the scale of probabilities per step.
-fn rate_points(model: BuiltIn) -> Result<Vec<Point>> {
-    let (infection, recovery) = (&model.rates.infection, &model.rates.recovery);
-    let scale = model.epidemic.step_size / infection.iter().map(|rate| rate.yes).fold(1.0, f64::max);
-    memory::collected("clusters", infection.iter().zip(recovery).map(|(to, from)| [scale * to.yes, from.yes]))
+fn rate_points(classic: &Classic) -> Result<Vec<Point>> {
+    let (agents, step_size) = (0..classic.model.agents(), classic.model.step_size());
+    let scale = step_size / agents.clone().map(|agent| classic.infection_rate(agent)).fold(1.0, f64::max);
+    let point = |agent| [scale * classic.infection_rate(agent), classic.leaving_chance(agent, INFECTIOUS, 0.0).yes];
+    memory::collected("clusters", agents.map(point))
 }
 
 /// The better result of Lloyd's algorithm from two starts, neither of which needs random numbers.

@@ -1,7 +1,7 @@
 //! The model in which the agents of a cluster are equal and everyone feels the population's share of infected.
 
 use crate::base::memory;
-use crate::model::{BuiltIn, Chance, Family, INFECTIOUS, Model, TransitionWorkspace};
+use crate::model::{Chance, Classic, Family, INFECTIOUS, Model, SUSCEPTIBLE, Stepper};
 use crate::{Monitor, Result};
 
 /// On a network an agent may have no infectious contact, however sure its infection is at the mean pressure.
@@ -10,7 +10,8 @@ const LEAST_ESCAPE_ON_A_NETWORK: f64 = 0.01;
 /// Chances averaged over each cluster. One is zero only if it is zero for every agent in every state.
 pub(super) struct MeanField<'a> {
     model: &'a Model,
-    built_in: BuiltIn<'a>,
+    classic: Classic<'a>,
+    has_imports: bool,
     pub clusters: &'a [Vec<u32>],
     least_escape: f64,
     /// The start of the step that `full_exposures` is for.
@@ -22,14 +23,14 @@ pub(super) struct MeanField<'a> {
 }
 
 impl<'a> MeanField<'a> {
-    /// `model` is built in.
     pub fn new(model: &'a Model, clusters: &'a [Vec<u32>]) -> Result<Self> {
-        let built_in = model.built_in().expect("callback models were refused");
+        let classic = Classic::new("the mean-field BIF", model)?;
         Ok(Self {
             model,
-            built_in,
+            has_imports: classic.has_imports(),
+            classic,
             clusters,
-            least_escape: if built_in.is_fully_connected() { f64::MIN_POSITIVE } else { LEAST_ESCAPE_ON_A_NETWORK },
+            least_escape: if model.is_fully_connected() { f64::MIN_POSITIVE } else { LEAST_ESCAPE_ON_A_NETWORK },
             time: None,
             full_exposures: memory::filled("exposures", model.agents(), 0.0)?,
             exposed: memory::filled("clusters", clusters.len(), false)?,
@@ -38,7 +39,7 @@ impl<'a> MeanField<'a> {
 
     /// Turns to the step from `time`. Returns whether its chances may differ from those of the last one turned to.
     pub fn turn_to(&mut self, time: usize) -> Result<bool> {
-        let model = self.built_in;
+        let model = self.model;
         let is_alike = |last: usize| {
             let mut pairs = model.layers_at(last).zip(model.layers_at(time));
             pairs.all(|(a, b)| std::ptr::eq(a.contacts, b.contacts) && a.scale == b.scale)
@@ -46,9 +47,10 @@ impl<'a> MeanField<'a> {
         if self.time.replace(time).is_some_and(is_alike) {
             return Ok(false);
         }
-        let everyone = memory::filled("states", self.model.agents(), INFECTIOUS)?;
-        self.full_exposures.copy_from_slice(TransitionWorkspace::new(self.model)?.exposures(model, time, &everyone));
-        let is_exposed = |agent: usize| self.full_exposures[agent] > 0.0 && model.rates.infection[agent].yes > 0.0;
+        let mut stepper = Stepper::default();
+        let everyone = &stepper.expose(model, time + 1, |_, _| 1.0)?[0];
+        self.full_exposures.iter_mut().enumerate().for_each(|(agent, exposure)| *exposure = everyone.of(agent));
+        let is_exposed = |agent: usize| self.full_exposures[agent] > 0.0 && self.classic.infection_rate(agent) > 0.0;
         for (exposed, members) in self.exposed.iter_mut().zip(self.clusters) {
             *exposed = members.iter().any(|&agent| is_exposed(agent as usize));
         }
@@ -58,9 +60,9 @@ impl<'a> MeanField<'a> {
     /// The chance that a susceptible agent of `cluster` is infected when `infected` agents are, in all.
     pub fn infection(&self, cluster: usize, infected: usize) -> Chance {
         let share = infected as f64 / self.full_exposures.len() as f64;
-        let mean =
-            self.mean(cluster, |agent| self.built_in.infection_chance(agent, share * self.full_exposures[agent]));
-        let possible = self.built_in.rates.external > 0.0 || (infected > 0 && self.exposed[cluster]);
+        let mean = self
+            .mean(cluster, |agent| self.classic.leaving_chance(agent, SUSCEPTIBLE, share * self.full_exposures[agent]));
+        let possible = self.has_imports || (infected > 0 && self.exposed[cluster]);
         Chance {
             yes: if possible { mean.yes.clamp(f64::MIN_POSITIVE, 1.0 - self.least_escape) } else { 0.0 },
             no: mean.no.max(self.least_escape),
@@ -68,7 +70,7 @@ impl<'a> MeanField<'a> {
     }
 
     pub fn recovery(&self, cluster: usize) -> Chance {
-        self.mean(cluster, |agent| self.built_in.rates.recovery[agent])
+        self.mean(cluster, |agent| self.classic.leaving_chance(agent, INFECTIOUS, 0.0))
     }
 
     fn mean(&self, cluster: usize, chance: impl Fn(usize) -> Chance) -> Chance {
@@ -83,13 +85,13 @@ impl<'a> MeanField<'a> {
     pub fn possibilities(&mut self, times: usize, monitor: &mut Monitor) -> Result<Vec<bool>> {
         let clusters = self.clusters.len();
         let mut flags = memory::with_capacity("the BIF", memory::cells(&[clusters + 3, times + 2]))?;
-        flags.push(self.built_in.rates.external > 0.0);
+        flags.push(self.has_imports);
         flags.extend((0..clusters).map(|cluster| self.recovery(cluster)).flat_map(|to| [to.yes > 0.0, to.no > 0.0]));
         for time in 1..times {
             monitor.poll()?;
             self.turn_to(time - 1)?;
             flags.extend(&self.exposed);
-            let law = self.model.report_law(time);
+            let law = self.model.report_law(0, time);
             let can_overcount = law.family != Family::Binomial;
             flags.extend([law.rate > 0.0, can_overcount || law.rate < 1.0, can_overcount]);
         }

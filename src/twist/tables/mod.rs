@@ -14,7 +14,7 @@ pub(crate) use sir::row_start;
 
 use super::{Bif, Twist};
 use crate::base::{error::ensure, limits, memory};
-use crate::model::{BuiltIn, Compartments, Counted, Model, Observations};
+use crate::model::{Classic, Compartments, Counted, Model, Observations};
 use crate::{Error, Monitor, Result};
 use mean_field::MeanField;
 use sis::Transition;
@@ -28,8 +28,7 @@ impl Bif {
     /// It serves reports of prevalence. A step costs O(N²) for SIS and O(N³) for SIR.
     pub fn mean_field(model: &Model, observations: &Observations, monitor: &mut Monitor) -> Result<Self> {
         let name = "the mean-field BIF";
-        let built_in = served(name, &[Compartments::Sis, Compartments::Sir], model)?;
-        if built_in.epidemic.compartments == Compartments::Sis {
+        if served(name, &[Compartments::Sis, Compartments::Sir], model)?.compartments == Compartments::Sis {
             let tables = count_tables(name, Transition::Exact, model, observations, monitor)?;
             return Ok(Self::from_count_tables(Twist::MeanField, model, observations, tables));
         }
@@ -59,7 +58,7 @@ impl Bif {
         monitor: &mut Monitor,
     ) -> Result<Self> {
         let name = "the clustered BIF";
-        let clusters = clusters.members(served(name, &[Compartments::Sis], model)?, monitor)?;
+        let clusters = clusters.members(&served(name, &[Compartments::Sis], model)?, monitor)?;
         check_size(name, sis::doubles(&clusters, observations.times()))?;
         let futures =
             sis::tables(model, observations, &mut MeanField::new(model, &clusters)?, Transition::Exact, monitor)?;
@@ -81,15 +80,19 @@ fn count_tables(
     Ok(tables)
 }
 
-fn served<'a>(name: &str, compartments: &[Compartments], model: &'a Model) -> Result<BuiltIn<'a>> {
+fn served<'a>(name: &str, compartments: &[Compartments], model: &'a Model) -> Result<Classic<'a>> {
     let refusal = |what: &dyn std::fmt::Display| {
         Error::Unsupported(format!("{name} does not serve {what}; the default method does"))
     };
-    let built_in = model.built_in().ok_or_else(|| refusal(&"callback models"))?;
-    if !compartments.contains(&built_in.epidemic.compartments) {
-        return Err(refusal(&built_in.epidemic.compartments));
+    if !model.is_drawn() {
+        return Err(refusal(&"callback models"));
     }
-    if model.counted() == Counted::Prevalence { Ok(built_in) } else { Err(refusal(&"reports of incidence")) }
+    let classic = Classic::new(name, model)
+        .map_err(|error| Error::Unsupported(format!("{error}; the default method serves all")))?;
+    if !compartments.contains(&classic.compartments) {
+        return Err(refusal(&classic.compartments));
+    }
+    if model.counted() == Counted::Prevalence { Ok(classic) } else { Err(refusal(&"reports of incidence")) }
 }
 
 /// Sizes are floating-point numbers, since those of many clusters overflow any integer.
@@ -114,7 +117,7 @@ fn filled_in_parts(length: usize, value: f64, monitor: &mut Monitor) -> Result<V
 pub(crate) fn report_logs(model: &Model, observations: &Observations, time: usize) -> Result<Vec<f64>> {
     let mut logs = memory::filled("report densities", model.agents() + 1, 0.0)?;
     if let Some(count) = observations.reports()[time].count() {
-        model.report_law(time).add_log_densities(count, 0, &mut logs, &[]);
+        model.report_law(0, time).add_log_densities(count, 0, &mut logs, &[]);
     }
     Ok(logs)
 }

@@ -1,8 +1,13 @@
 //! The law of a reported count given the true one.
 
-use super::{Domain, INFECTIOUS, Parameter};
+use super::count::{CountStream, Strata};
+use super::event::Occasion;
 use crate::base::math::{lgamma, ln, ln_1p, ln_factorial, times};
-use crate::base::{check, error::ensure, limits};
+use crate::base::{check, limits};
+use crate::model::graph::StateSet;
+use crate::model::parameters::Parameters;
+use crate::model::quantity::Quantity;
+use crate::model::{Domain, INFECTIOUS, Value};
 use crate::{Error, Result, Stream};
 use rand_distr::{Binomial, Distribution, Gamma, Poisson};
 use serde::Serialize;
@@ -19,9 +24,9 @@ pub enum Counted {
 }
 
 impl Counted {
-    /// Whether the move from `previous` to `next` adds to the count. Before time 0 everyone is susceptible.
-    pub(crate) fn counts(self, previous: u8, next: u8) -> bool {
-        next == INFECTIOUS && (self == Self::Prevalence || previous != INFECTIOUS)
+    pub(crate) fn occasion(self) -> Occasion {
+        let infectious = StateSet::of([INFECTIOUS]);
+        if self == Self::Prevalence { Occasion::being_in(infectious) } else { Occasion::entering(infectious, None) }
     }
 }
 
@@ -77,7 +82,7 @@ impl Reporting {
         Self { counted, ..self }
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    fn check(&self) -> Result<()> {
         match (self.family, self.dispersion) {
             (Family::NegativeBinomial, None) => {
                 return Err(Error::Invalid("dispersion is missing, but the negative binomial needs it".into()));
@@ -92,35 +97,34 @@ impl Reporting {
         check::each("reporting multiplier", &self.multiplier, each)
     }
 
-    pub(super) fn parameter_count(&self) -> usize {
-        1 + usize::from(self.dispersion.is_some())
-    }
-
-    pub(super) fn parameters(&self) -> impl Iterator<Item = (Parameter, f64)> {
-        let domain = if self.family == Family::Binomial { Domain::Probability } else { Domain::Positive };
-        let dispersion = self.dispersion.map(|value| (Parameter::new("dispersion", Domain::Positive), value));
-        std::iter::once((Parameter::new("reporting", domain), self.rate)).chain(dispersion)
-    }
-
-    pub(super) fn check_values(&self, values: &[f64]) -> Result<()> {
-        let smallest = 1.0 / limits::FACTOR;
-        let dispersion = values.get(1).copied().unwrap_or(1.0);
-        ensure!(dispersion >= smallest, Invalid, "dispersion is {dispersion:?}, but must be at least {smallest:e}");
-        Ok(())
+    /// As the one count stream of a preset, with the parameters `reporting` and `dispersion`.
+    pub(in crate::model) fn stream(self, agents: usize, parameters: &mut Parameters) -> Result<CountStream> {
+        self.check()?;
+        let rate = Quantity::Scalar(parameters.add("reporting", self.family.domain(), self.rate));
+        let dispersion = self.dispersion.map(|value| parameters.divisor("dispersion".into(), Value::Estimated(value)));
+        Ok(CountStream {
+            occasion: self.counted.occasion(),
+            strata: Strata::everyone(agents),
+            family: self.family,
+            rate,
+            dispersion: dispersion.transpose()?,
+            multiplier: self.multiplier,
+        })
     }
 
     /// The law at time 0, for use without a model.
     pub(crate) fn first_law(&self) -> Result<ReportLaw> {
-        self.check()?;
-        self.parameters().try_for_each(|(parameter, value)| parameter.check(value))?;
-        let values: Vec<f64> = self.parameters().map(|(_, value)| value).collect();
-        self.check_values(&values)?;
-        Ok(self.law(0, &values))
+        let mut parameters = Parameters::default();
+        let stream = self.clone().stream(1, &mut parameters)?;
+        parameters.check(&parameters.values)?;
+        Ok(stream.law(0, 0, &parameters.values))
     }
+}
 
-    pub(super) fn law(&self, time: usize, values: &[f64]) -> ReportLaw {
-        let rate = values[0] * super::multiplier_at(&self.multiplier, time);
-        ReportLaw { family: self.family, rate, dispersion: values.get(1).copied().unwrap_or(f64::INFINITY) }
+impl Family {
+    /// That of its reporting rate.
+    pub(super) fn domain(self) -> Domain {
+        if self == Self::Binomial { Domain::Probability } else { Domain::Positive }
     }
 }
 
