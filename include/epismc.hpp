@@ -16,7 +16,11 @@
 #include "epismc/likelihood.hpp"
 #include "epismc/model.hpp"
 #include "epismc/population.hpp"
+#include "epismc/rows.hpp"
+#include "epismc/state_model.hpp"
 #include "epismc/states.hpp"
+#include "epismc/streams.hpp"
+#include "epismc/transitions.hpp"
 #include "epismc/unpacking.hpp"
 
 #endif

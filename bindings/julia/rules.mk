@@ -15,7 +15,7 @@ header-julia: header-c
 test-julia-generated:
 	$(GENERATE_JULIA) | diff bindings/julia/src/c/generated.jl - || { echo 'Run `make header`.'; exit 1; }
 
-test-julia-package: $(SHARED_LIB) build/same_bits.txt
+test-julia-package: $(SHARED_LIB) build/same_bits.txt build/same_bits_general.txt
 	EPISMC_LIBRARY=$(CURDIR)/$(SHARED_LIB) EPISMC_CHECKOUT=$(CURDIR) JULIA_NUM_THREADS=2 \
 		$(JULIA) --project=bindings/julia --optimize=0 --depwarn=error bindings/julia/test/runtests.jl
 

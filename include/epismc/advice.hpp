@@ -18,15 +18,11 @@ enum class LabelKind : std::int32_t {
 /// `name` is what they call the column.
 inline std::vector<std::string> label_warnings(const std::string &name, const std::vector<std::string> &labels,
                                                LabelKind kind) {
-    std::vector<const char *> texts;
-    texts.reserve(labels.size());
-    for (const std::string &label : labels) {
-        texts.push_back(label.c_str());
-    }
-    return detail::lines(epismc_labels_warnings, name.c_str(), texts, kind);
+    return detail::lines(epismc_labels_warnings, name.c_str(), detail::c_strings(labels), kind);
 }
 
-/// Sentences about a first window of incidence that is shorter than the others, and a long stretch without data.
+/// Sentences about a first window of incidence that is shorter than the others, a long stretch without data, a
+/// stream without rows, and a line list whose end is not known.
 inline std::vector<std::string> data_warnings(const Model &model, const Observations &observations) {
     return detail::lines(epismc_model_data_warnings, model, observations);
 }

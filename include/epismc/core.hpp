@@ -12,6 +12,7 @@
 #include <exception>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -264,6 +265,25 @@ template <class... Arguments> std::vector<std::string> lines(Arguments &&...argu
 template <class T> T defaults(epismc_status (*fill)(T *, std::size_t, epismc_error **)) { return sized<T>(fill); }
 
 template <class Enum> std::int32_t code(Enum enumerator) { return static_cast<std::int32_t>(enumerator); }
+
+/// The result points into its argument.
+inline std::vector<const char *> c_strings(const std::vector<std::string> &texts) {
+    std::vector<const char *> pointers;
+    pointers.reserve(texts.size());
+    for (const std::string &text : texts) {
+        pointers.push_back(text.c_str());
+    }
+    return pointers;
+}
+
+/// The C form of a handle or a number that may be left out. It points into its argument.
+template <class T> auto or_null(const std::optional<T> &given) noexcept {
+    if constexpr (std::is_base_of_v<AnyHandle, T>) {
+        return given ? given->get() : nullptr;
+    } else {
+        return given ? &*given : nullptr;
+    }
+}
 
 /// A handle that a call has just stored, and that nothing owns yet.
 template <class T> struct Fresh {

@@ -214,6 +214,11 @@ public:
         detail::call(epismc_filter_observe, *this, report, tests, progress);
     }
 
+    /// Takes data that begin with the filter's own and go on, and filters up to their end.
+    void extend(const Observations &longer, const Progress &progress = {}) {
+        detail::call(epismc_filter_extend, *this, longer, progress);
+    }
+
     std::size_t times_done() const { return info().times_done; }
 
     /// The logarithm of the likelihood estimate so far. It may be minus infinity.

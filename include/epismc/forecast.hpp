@@ -33,6 +33,7 @@ struct ForecastOptions {
     std::size_t threads = 1;
 };
 
+/// `reported` and `total` are of the first series of counts.
 enum class Series : std::int32_t {
     reported = EPISMC_SERIES_REPORTED,
     total = EPISMC_SERIES_TOTAL,
@@ -41,6 +42,18 @@ enum class Series : std::int32_t {
 
 /// The series of the number of agents in a state.
 constexpr Series in_state(State state) noexcept { return static_cast<Series>(state); }
+
+/// Fresh reports of one series of counts. StateModel::count_series() gives the number of a stream's stratum.
+constexpr Series reported_in(std::size_t series) noexcept {
+    // One past the limit stays past it, for the library to refuse.
+    const auto place = static_cast<std::int32_t>(std::min<std::size_t>(series, EPISMC_MAX_STRATA));
+    return static_cast<Series>(EPISMC_SERIES_COUNTS - 2 * place);
+}
+
+/// The true counts that those reports are about.
+constexpr Series total_in(std::size_t series) noexcept {
+    return static_cast<Series>(static_cast<std::int32_t>(reported_in(series)) - 1);
+}
 
 /// Sampled counts over the observed times and those that follow.
 class Forecast : public detail::Shared<epismc_forecast, epismc_forecast_free> {

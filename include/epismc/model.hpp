@@ -82,7 +82,7 @@ private:
 /// A simulator's rule. Given the last states, agents move independently. The result must depend on `step` alone.
 using Dynamics = std::function<void(const Step &step, Probabilities next)>;
 
-/// A model with its own rule. State 1 is the infectious one.
+/// A model with its own rule. For custom_model(), state 1 is the infectious one.
 struct CustomModel {
     std::size_t agents;
     std::size_t states;
@@ -98,6 +98,11 @@ struct Simulation {
     std::vector<Report> reports;
 };
 
+struct SimulatedRows {
+    Trajectory trajectory;
+    Observations observations;
+};
+
 /// A population, its dynamics and its reporting, at one value of the parameters.
 class Model : public detail::Shared<epismc_model, epismc_model_free> {
 public:
@@ -105,9 +110,26 @@ public:
 
     std::size_t agents() const { return info().agents; }
     std::size_t states() const { return info().states; }
+
+    /// Hidden stages are no states.
+    std::vector<std::string> state_names() const { return detail::lines(epismc_model_state_names, *this); }
+
+    State state(const std::string &name) const {
+        const std::vector<std::string> names = state_names();
+        const auto found = std::find(names.begin(), names.end(), name);
+        if (found == names.end()) {
+            throw Error(Status::invalid, "the model has no state " + name);
+        }
+        return static_cast<State>(found - names.begin());
+    }
+
+    /// The number of series of counts: the strata of all count streams.
+    std::size_t count_series() const { return info().count_series; }
+
+    /// What the first of them is about.
     Counted counted() const { return static_cast<Counted>(info().counted); }
 
-    /// None for a custom model.
+    /// None unless it has the shape of an Epidemic.
     std::optional<Compartments> compartments() const {
         const std::int32_t code = info().compartments;
         return code == EPISMC_NO_COMPARTMENTS ? std::nullopt : std::optional(static_cast<Compartments>(code));
@@ -130,15 +152,7 @@ public:
 
     /// The position of a parameter, such as "infection[age]".
     std::size_t parameter_index(const std::string &name) const {
-        const std::vector<Parameter> all = parameters();
-        std::string known;
-        for (std::size_t index = 0; index < all.size(); ++index) {
-            if (all[index].name == name) {
-                return index;
-            }
-            known += (index == 0 ? "" : ", ") + all[index].name;
-        }
-        throw Error(Status::invalid, "the model has no parameter " + name + ", only " + known);
+        return detail::value<std::size_t>(epismc_model_parameter_index, *this, name.c_str());
     }
 
     /// The same model at other values, one per parameter. No network is copied.
@@ -146,7 +160,21 @@ public:
         return Model(detail::fresh<epismc_model>(epismc_model_with_parameters, *this, values));
     }
 
-    /// Draws one time point per flag, with a report wherever the flag is 1.
+    /// The data of its streams. They cover `times` time points, or all up to the last row and to every `until`.
+    Observations observations(const Rows &rows, std::optional<std::size_t> times = {}) const {
+        return Observations(detail::fresh<epismc_observations>(epismc_observations_new_rows, *this, detail::to_c(rows),
+                                                               detail::time_or_end(times)));
+    }
+
+    /// Draws the time points of `design`, with a fresh value for each of its counts and tests, and fresh line lists.
+    SimulatedRows simulate_rows(const Observations &design, Rng &rng, const Progress &progress = {}) const {
+        Trajectory trajectory({design.times(), agents()});
+        Observations drawn(detail::fresh<epismc_observations>(epismc_model_simulate_rows, *this, design, rng, progress,
+                                                              trajectory.values));
+        return {std::move(trajectory), std::move(drawn)};
+    }
+
+    /// Draws one time point per flag, with a report of the first series of counts wherever the flag is 1.
     Simulation simulate(const Flags &schedule, Rng &rng, const Progress &progress = {}) const {
         Simulation drawn{Trajectory({schedule.size(), agents()}), std::vector<Report>(schedule.size())};
         detail::call(epismc_model_simulate, *this, schedule, rng, progress, drawn.trajectory.values, drawn.reports);
@@ -175,6 +203,12 @@ public:
         return detail::vector<double>(agents(), epismc_model_reproduction_numbers, *this, time);
     }
 
+    /// By (agent, state): the mean time from entering to leaving, with the rates of the step from `time` and nobody
+    /// infectious. Whole steps make it longer than 1 / rate. It is infinite without an exit.
+    Array<double, 2> mean_stays(std::size_t time = 0) const {
+        return detail::array<double, 2>({agents(), states()}, epismc_model_mean_stays, *this, time);
+    }
+
 private:
     epismc_model_info info() const { return detail::sized<epismc_model_info>(epismc_model_describe, *this); }
 };
@@ -191,11 +225,11 @@ inline Model agent_model(const Epidemic &epidemic, const Reporting &reporting) {
     raw.agents = epidemic.initial.agents();
     raw.initial = epidemic.initial.get();
     raw.infection = epidemic.infection.get();
-    raw.progression = epidemic.progression ? epidemic.progression->get() : nullptr;
+    raw.progression = detail::or_null(epidemic.progression);
     raw.recovery = epidemic.recovery.get();
     raw.layers = layers.data();
     raw.layers_length = layers.size();
-    raw.external = epidemic.external ? &*epidemic.external : nullptr;
+    raw.external = detail::or_null(epidemic.external);
     raw.multiplier = epidemic.multiplier.data();
     raw.multiplier_length = epidemic.multiplier.size();
     raw.step_size = epidemic.step_size;
@@ -226,32 +260,40 @@ inline std::int32_t run_dynamics(void *data, std::size_t time, const double *par
     });
 }
 
-} // namespace detail
-
-inline Model custom_model(CustomModel custom, const Reporting &reporting) {
+/// Passes the rule's C form to `take`. Once that has returned, the library owns the rule.
+template <class Take> void give_rule(CustomModel custom, const Take &take) {
     auto kept = std::make_unique<CustomModel>(std::move(custom));
     std::vector<const char *> names;
     std::vector<std::int32_t> domains;
     std::vector<double> values;
     for (const Parameter &parameter : kept->parameters) {
         names.push_back(parameter.name.c_str());
-        domains.push_back(detail::code(parameter.domain));
+        domains.push_back(code(parameter.domain));
         values.push_back(parameter.value);
     }
-    auto raw = detail::defaults(epismc_custom_model_default);
+    auto raw = defaults(epismc_custom_model_default);
     raw.agents = kept->agents;
     raw.states = kept->states;
-    raw.dynamics = kept->dynamics ? &detail::run_dynamics : nullptr;
+    raw.dynamics = kept->dynamics ? &run_dynamics : nullptr;
     raw.user_data = kept.get();
-    raw.release = detail::release<CustomModel>;
+    raw.release = release<CustomModel>;
     raw.thread_safe = kept->thread_safe;
     raw.parameter_names = names.data();
     raw.parameter_domains = domains.data();
     raw.parameter_values = values.data();
     raw.parameters_length = names.size();
+    take(&raw);
+    hand_over(kept);
+}
+
+} // namespace detail
+
+inline Model custom_model(CustomModel custom, const Reporting &reporting) {
     const epismc_reporting law = detail::to_c(reporting);
-    const auto handle = detail::fresh<epismc_model>(epismc_model_new_custom, &raw, &law);
-    detail::hand_over(kept);
+    detail::Fresh<epismc_model> handle{};
+    detail::give_rule(std::move(custom), [&](const epismc_custom_model *raw) {
+        handle = detail::fresh<epismc_model>(epismc_model_new_custom, raw, &law);
+    });
     return Model(handle);
 }
 

@@ -3,14 +3,13 @@
 #ifndef EPISMC_POPULATION_HPP
 #define EPISMC_POPULATION_HPP
 
-#include "core.hpp"
+#include "rows.hpp"
 
 #include <algorithm>
-#include <optional>
 
 namespace epismc {
 
-/// An agent's state. A custom model may have others than these four.
+/// An agent's state. These four are those of an Epidemic. For any other model, see Model::state().
 using State = std::uint8_t;
 inline constexpr State susceptible = EPISMC_SUSCEPTIBLE;
 inline constexpr State infectious = EPISMC_INFECTIOUS;
@@ -22,6 +21,21 @@ using Trajectory = Array<State, 2>;
 
 /// States by (draw, time, agent).
 using Trajectories = Array<State, 3>;
+
+namespace detail {
+
+inline void set_column(Array<double, 2> &table, std::size_t column, const std::vector<double> &values,
+                       const std::string &what) {
+    if (values.size() != table.shape[0]) {
+        throw Error(Status::invalid, what + " has " + std::to_string(values.size()) + " values, but the first has " +
+                                         std::to_string(table.shape[0]));
+    }
+    for (std::size_t row = 0; row < values.size(); ++row) {
+        table(row, column) = values[row];
+    }
+}
+
+} // namespace detail
 
 /// One column of a regression. Its coefficient becomes a parameter, such as `infection[name]`.
 struct Covariate {
@@ -36,6 +50,34 @@ inline Covariate intercept(std::size_t agents, double coefficient) {
     return {"(Intercept)", std::vector<double>(agents, 1.0), coefficient};
 }
 
+/// In place of an agent: all of them.
+inline constexpr std::int64_t all_agents = EPISMC_EVERYONE;
+
+/// A covariate's value from the step that begins at `time`, until the same agent's next change.
+struct CovariateChange {
+    std::size_t time;
+    double value;
+    /// For a reporting rate, the stratum.
+    std::int64_t agent = all_agents;
+};
+
+/// A column of a regression that may change in time. Either all its changes are for all agents, or none is.
+struct VaryingCovariate {
+    std::string name;
+    /// In any order. Every agent needs one at time 0.
+    std::vector<CovariateChange> changes;
+    double coefficient = 0;
+};
+
+/// A column that never changes, to stand beside those that do.
+inline VaryingCovariate steady(const Covariate &column) {
+    VaryingCovariate held{column.name, {}, column.coefficient};
+    for (const double value : column.values) {
+        held.changes.push_back({0, value, static_cast<std::int64_t>(held.changes.size())});
+    }
+    return held;
+}
+
 /// A probability or rate for each agent.
 class Rate : public detail::Shared<epismc_rate, epismc_rate_free> {
 public:
@@ -44,22 +86,18 @@ public:
         return Rate(detail::fresh<epismc_rate>(epismc_rate_new_per_agent, values), values.size());
     }
 
-    /// The logistic function of covariates times coefficients; for infection under exponential transmission, the
-    /// exponential function.
+    /// One fixed value for all, in a StateModel.
+    static Rate known(double value) { return per_agent({value}); }
+
+    /// Covariates times coefficients, as the logit of a probability or the logarithm of a rate. The rates of an
+    /// Epidemic are probabilities, except infection under exponential transmission.
     static Rate regression(const std::vector<Covariate> &columns) {
         const std::size_t agents = columns.empty() ? 0 : columns.front().values.size();
         Array<double, 2> covariates({agents, columns.size()});
         std::vector<const char *> names;
         std::vector<double> coefficients;
         for (const Covariate &column : columns) {
-            if (column.values.size() != agents) {
-                throw Error(Status::invalid, "covariate " + column.name + " has " +
-                                                 std::to_string(column.values.size()) + " values, but the first has " +
-                                                 std::to_string(agents));
-            }
-            for (std::size_t agent = 0; agent < agents; ++agent) {
-                covariates(agent, names.size()) = column.values[agent];
-            }
+            detail::set_column(covariates, names.size(), column.values, "covariate " + column.name);
             names.push_back(column.name.c_str());
             coefficients.push_back(column.coefficient);
         }
@@ -67,6 +105,24 @@ public:
                     agents);
     }
 
+    /// A regression whose covariates may change in time.
+    static Rate varying(const std::vector<VaryingCovariate> &columns) {
+        std::vector<epismc_change> changes;
+        std::vector<const char *> names;
+        std::vector<double> coefficients;
+        std::size_t agents = 0;
+        for (const VaryingCovariate &column : columns) {
+            for (const CovariateChange &change : column.changes) {
+                changes.push_back({names.size(), change.time, change.agent, change.value});
+                agents = std::max(agents, change.agent < 0 ? 0 : static_cast<std::size_t>(change.agent) + 1);
+            }
+            names.push_back(column.name.c_str());
+            coefficients.push_back(column.coefficient);
+        }
+        return Rate(detail::fresh<epismc_rate>(epismc_rate_new_varying, changes, names, coefficients), agents);
+    }
+
+    /// How many agents it has values of their own for.
     std::size_t agents() const noexcept { return agents_; }
 
 private:
@@ -84,7 +140,14 @@ struct Edge {
     std::size_t to;
 };
 
-/// The label of an agent that is in no group.
+/// At distance d, with the parameter k: d^-k, exp(-d / k), and 1 / (1 + (d / k)^2).
+enum class KernelShape : std::int32_t {
+    power = EPISMC_KERNEL_POWER,
+    exponential = EPISMC_KERNEL_EXPONENTIAL,
+    cauchy = EPISMC_KERNEL_CAUCHY,
+};
+
+/// The label of an agent that is in no group or stratum.
 inline constexpr std::int64_t no_group = EPISMC_NO_GROUP;
 
 /// Who can infect whom.
@@ -109,6 +172,34 @@ public:
     static Contacts groups(const std::vector<std::int64_t> &labels) {
         return Contacts(detail::fresh<epismc_contacts>(epismc_contacts_new_groups, labels));
     }
+
+    /// The pressure on an agent is the sum over groups of its row times the mean infectiousness there, itself counted.
+    /// `labels` has each agent's row, or no_group. A layer's pressure does not apply.
+    static Contacts mixing_matrix(const std::vector<std::int64_t> &labels,
+                                  const std::vector<std::vector<double>> &rows) {
+        std::vector<double> matrix;
+        for (const std::vector<double> &row : rows) {
+            if (row.size() != rows.size()) {
+                throw Error(Status::invalid, "the mixing matrix has " + std::to_string(rows.size()) +
+                                                 " rows, but one has " + std::to_string(row.size()) + " values");
+            }
+            matrix.insert(matrix.end(), row.begin(), row.end());
+        }
+        return Contacts(detail::fresh<epismc_contacts>(epismc_contacts_new_mixing, labels, matrix));
+    }
+
+    /// The pressure on an agent is the sum over the others of their infectiousness times the kernel at their distance.
+    /// `axes` has each coordinate of all agents, as in {x, y}. `parameter` is the value of `kernel`, or of
+    /// `kernel[layer]` if several layers have one. A layer's pressure does not apply.
+    static Contacts spatial_kernel(const std::vector<std::vector<double>> &axes, KernelShape shape, double parameter) {
+        const std::size_t agents = axes.empty() ? 0 : axes.front().size();
+        Array<double, 2> coordinates({agents, axes.size()});
+        for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+            detail::set_column(coordinates, axis, axes[axis], "axis " + std::to_string(axis));
+        }
+        return Contacts(detail::fresh<epismc_contacts>(epismc_contacts_new_spatial, coordinates.values, axes.size(),
+                                                       shape, parameter));
+    }
 };
 
 enum class Pressure : std::int32_t {
@@ -132,7 +223,7 @@ public:
     /// Contacts that change. The first period starts at 0.
     Layer(const std::string &name, const std::vector<Period> &periods, Pressure pressure = Pressure::share,
           std::optional<double> coefficient = {})
-        : Shared(make(name, periods, pressure, coefficient ? &*coefficient : nullptr)) {}
+        : Shared(make(name, periods, pressure, detail::or_null(coefficient))) {}
 
 private:
     static detail::Fresh<epismc_layer> make(const std::string &name, const std::vector<Period> &periods,
@@ -180,7 +271,7 @@ inline constexpr Report missing_report = EPISMC_REPORT_MISSING;
 /// A test of one agent: time, agent, positive, sensitivity, specificity.
 using AgentTest = epismc_agent_test;
 
-/// Reports at times 0, 1, ..., and tests of single agents.
+/// The data at times 0, 1, ...: one series of reports with tests of single agents, or from Model::observations().
 class Observations : public detail::Shared<epismc_observations, epismc_observations_free> {
 public:
     using Shared::Shared;
@@ -210,13 +301,19 @@ public:
         return detail::vector<AgentTest>(info().tests, epismc_observations_tests, *this);
     }
 
+    /// By stream, then time, then stratum or agent.
+    Rows rows() const {
+        return detail::from_c(detail::vector<epismc_row>(info().rows, epismc_observations_rows, *this));
+    }
+
 private:
     epismc_observations_info info() const {
         return detail::sized<epismc_observations_info>(epismc_observations_describe, *this);
     }
 };
 
-/// For each time, the true count that a report would be about. `reports` says where windows of incidence close.
+/// For each time, the true count that an Epidemic's report would be about.
+/// `reports` says where windows of incidence close.
 inline std::vector<std::size_t> totals(const Trajectory &trajectory, Counted counted,
                                        const std::vector<Report> &reports) {
     return detail::vector<std::size_t>(trajectory.shape[0], epismc_trajectory_totals, trajectory.values,

@@ -2,12 +2,6 @@
 
 #include "arguments.h"
 
-#define NEW(type) ((type *)scratch(sizeof(type)))
-
-static size_t own_size(const char *name, size_t size) {
-    return hostile(name) && noise(name, 8) % 4 == 0 ? noise(name, 9) % (2 * size) : size;
-}
-
 // Tests of agents 0, 1, ... at `time`.
 const epismc_agent_test *agent_tests(const char *name, size_t expected, size_t time) {
     epismc_agent_test *tests = scratch(room_of(name, expected) * sizeof *tests);
@@ -25,7 +19,7 @@ const epismc_prior *priors(const char *name, size_t expected) {
     epismc_prior *all = scratch(room_of(name, expected) * sizeof *all);
     for (size_t index = 0; index < room_of(name, expected); index++) {
         all[index] = (epismc_prior){EPISMC_PRIOR_NORMAL, {0.5, 1, 3}};
-        if (noise(name, 8) % expected == index) {
+        if (expected > 0 && noise(name, 8) % expected == index) {
             all[index] = (epismc_prior){code_value("kind", EPISMC_PRIOR_NORMAL, 8),
                                         {real_value("first", 0.5), real_value("second", 1), real_value("third", 3)}};
         }

@@ -98,6 +98,10 @@ int64_t report_value(const char *name, size_t index) {
     return varied(name) ? PICK(extreme, name, index + 3) : 1;
 }
 
+size_t own_size(const char *name, size_t size) {
+    return hostile(name) && noise(name, 8) % 4 == 0 ? noise(name, 9) % (2 * size) : size;
+}
+
 void *scratch(size_t bytes) {
     CHECK(now.block_count < MOST_BLOCKS);
     return now.blocks[now.block_count++] = allocate(bytes);

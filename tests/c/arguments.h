@@ -40,6 +40,7 @@ typedef enum {
     CONTACTS,
     LAYER,
     RATE,
+    BUILDER,
     MODEL,
     OBSERVATIONS,
     BIF,
@@ -53,6 +54,12 @@ typedef enum {
 extern void *world[KINDS];
 // The agents and time points of the rates, models and observations that calls make.
 extern size_t planned_agents, planned_times;
+
+// What the world's builder has taken so far.
+typedef struct {
+    size_t transitions, states, streams, rules;
+} tally;
+extern tally built;
 
 void build_world(void);
 void free_handle(kind which, void *handle);
@@ -81,9 +88,11 @@ size_t size_value(const char *name, size_t plain);
 int32_t code_value(const char *name, int32_t plain, int32_t choices);
 double real_value(const char *name, double plain);
 int64_t report_value(const char *name, size_t index);
+size_t own_size(const char *name, size_t size);
 
 // Memory that lasts for the call, and is exactly as long as the length it is passed with.
 void *scratch(size_t bytes);
+#define NEW(type) ((type *)scratch(sizeof(type)))
 size_t length_of(const char *name, size_t expected);
 size_t room_of(const char *name, size_t expected);
 void *output(const char *name, size_t bytes, size_t room, int fill, bool holds_reals);
@@ -110,6 +119,17 @@ const epismc_batch_options *batch_argument(size_t points);
 const epismc_maximum_options *maximum_argument(void);
 const epismc_smooth_options *smooth_argument(void);
 const epismc_forecast_options *forecast_argument(void);
+
+const char *const *words(const char *name, size_t expected, const char *const *plain);
+const int64_t *group_labels(const char *name, size_t expected, size_t groups);
+const double *places(const char *name, size_t expected);
+const epismc_change *changes(const char *name, size_t expected);
+const epismc_transition *transition_argument(void);
+const char *state_argument(void);
+const epismc_stream *stream_argument(void);
+// How many of the streams of counts, tests and records the model has, in that order.
+size_t scripted_streams(const epismc_model *model);
+const epismc_row *data_rows(const char *name, size_t expected, size_t count_series);
 
 // An input array from one of the makers above, and its length.
 #define IN(maker, name, expected, ...) maker(name, expected, __VA_ARGS__), length_of(name, expected)

@@ -21,6 +21,7 @@
     output(name, sizeof(type), room_of(name, expected), -1, HOLDS_REALS(type)), length_of(name, expected)
 
 #define THE_RNG REQUIRED("rng", world[RNG])
+#define THE_BUILDER REQUIRED("builder", world[BUILDER])
 #define THE_MODEL REQUIRED("model", world[MODEL])
 #define THE_OBSERVATIONS REQUIRED("observations", world[OBSERVATIONS])
 #define PROBLEM THE_MODEL, THE_OBSERVATIONS
@@ -98,6 +99,7 @@ static epismc_status call_basic(const char *function, epismc_error **error) {
     TRY_FREE(contacts)
     TRY_FREE(layer)
     TRY_FREE(rate)
+    TRY_FREE(builder)
     TRY_FREE(model)
     TRY_FREE(observations)
     TRY_FREE(bif)
@@ -111,6 +113,8 @@ static epismc_status call_basic(const char *function, epismc_error **error) {
     TRY(bytes_view, REQUIRED("bytes", world[BYTES]), ONE(const uint8_t *, "data"), ONE(size_t, "length"))
     TRY(reporting_default, SIZED(epismc_reporting, "reporting"))
     TRY(epidemic_default, SIZED(epismc_epidemic, "epidemic"))
+    TRY(transition_default, SIZED(epismc_transition, "transition"))
+    TRY(stream_default, SIZED(epismc_stream, "stream"))
     TRY(custom_model_default, SIZED(epismc_custom_model, "custom"))
     TRY(filter_options_default, SIZED(epismc_filter_options, "options"))
     TRY(gibbs_options_default, SIZED(epismc_gibbs_options, "options"))
@@ -132,6 +136,13 @@ static const epismc_contacts *const *two_periods(void) {
     return REQUIRED("contacts", periods);
 }
 
+static const char *parameter_name(void) {
+    const char *name = hostile("name") ? "\xFF" : "unknown";
+    int32_t domain;
+    epismc_model_parameter(world[MODEL], size_value("name", 0), &name, &domain, NULL);
+    return name;
+}
+
 static epismc_status call_model(const char *function, epismc_error **error) {
     const size_t agents = hostile("agents") ? size_value("agents", 1) : planned_agents;
     const size_t edges = planned_agents / 2;
@@ -141,10 +152,17 @@ static epismc_status call_model(const char *function, epismc_error **error) {
     TRY(contacts_new_network, agents, IN(sizes, "edges", 2 * edges, 0, 1), IN(reals, "weights", edges, 1),
         code_value("direction", 0, 2), new_handle("contacts", CONTACTS))
     TRY(contacts_new_groups, IN_PLAIN(reports, "labels", agents), new_handle("contacts", CONTACTS))
+    TRY(contacts_new_mixing, IN(group_labels, "labels", agents, 2), IN(reals, "matrix", 4, 0.5),
+        new_handle("contacts", CONTACTS))
+    TRY(contacts_new_spatial, IN_PLAIN(places, "coordinates", 2 * agents),
+        hostile("dimensions") ? size_value("dimensions", 2) : 2, code_value("shape", EPISMC_KERNEL_POWER, 3),
+        real_value("parameter", 1.5), new_handle("contacts", CONTACTS))
     TRY(layer_new, REQUIRED("name", "home"), two_periods(), 2, IN(sizes, "starts", 2, 0, 1),
         code_value("pressure", 0, 2), OPTIONAL("coefficient", &coefficient), new_handle("layer", LAYER))
     TRY(rate_new_per_agent, IN(reals, "values", agents, 0.5), new_handle("rate", RATE))
     TRY(rate_new_regression, IN(reals, "covariates", 2 * agents, 1), IN_PLAIN(names, "names", 2),
+        IN(reals, "coefficients", 2, 0.1), new_handle("rate", RATE))
+    TRY(rate_new_varying, IN_PLAIN(changes, "changes", planned_agents + 3), IN_PLAIN(names, "names", 2),
         IN(reals, "coefficients", 2, 0.1), new_handle("rate", RATE))
     TRY(model_new, epidemic_argument(), reporting_argument(), new_handle("model", MODEL))
     TRY(model_new_custom, custom_argument(), reporting_argument(), new_handle("model", MODEL))
@@ -153,6 +171,9 @@ static epismc_status call_model(const char *function, epismc_error **error) {
         new_handle("changed", MODEL))
     TRY(model_describe, THE_MODEL, SIZED(epismc_model_info, "info"))
     TRY(model_parameter, THE_MODEL, size_value("index", 0), ONE(const char *, "name"), ONE(int32_t, "domain"))
+    TRY(model_parameter_index, THE_MODEL, REQUIRED("name", parameter_name()), ONE(size_t, "index"))
+    TRY(model_state_names, THE_MODEL, new_handle("text", BYTES))
+    TRY(model_mean_stays, THE_MODEL, shape.time, OUT(double, "stays", shape.model.agents * shape.model.states))
     TRY(model_parameter_values, THE_MODEL, OUT(double, "values", shape.model.parameters))
     TRY(model_transition_probabilities, THE_MODEL, shape.time, IN(bytes_of, "previous", shape.model.agents, 1),
         OUT(double, "probabilities", shape.model.agents * shape.model.states))
@@ -173,6 +194,82 @@ static epismc_status call_model(const char *function, epismc_error **error) {
     TRY(trajectory_totals, IN(bytes_of, "trajectory", times * agents, 1), agents, code_value("counted", 0, 2),
         IN_PLAIN(reports, "reports", times), OUT(size_t, "totals", times))
     return NOT_HERE;
+}
+
+// The states of `go_round`, and its moves.
+static epismc_status set_rule(epismc_error **error) {
+    static const char *const states[] = {"S", "I", "E", "A", "R", "f", "g", "h", "i",
+                                         "j", "k", "l", "m", "n", "o", "p", "q"};
+    const epismc_custom_model *custom = custom_argument();
+    const size_t count = custom == NULL ? 2 : custom->states;
+    const char *round[2 * LENGTH(states)] = {NULL};
+    for (size_t state = 0; state < count; state++) {
+        round[2 * state] = states[state];
+        round[2 * state + 1] = states[(state + 1) % count];
+    }
+    // Without the last move, the rule does what it said that it would not.
+    const size_t moves = varied("any") ? 0 : 2 * (count - varied("untrue"));
+    return epismc_builder_set_rule(THE_BUILDER, custom, IN(words, "states", count, states),
+                                   IN(words, "moves", moves, round), error);
+}
+
+static epismc_status call_builder(const char *function, epismc_error **error) {
+    const size_t agents = hostile("agents") ? size_value("agents", 1) : planned_agents;
+    TRY(builder_new, agents, real_value("step_size", 1), new_handle("builder", BUILDER))
+    TRY(builder_add_transition, THE_BUILDER, transition_argument())
+    TRY(builder_add_state, THE_BUILDER, state_argument(), OPTIONAL("initial", world[RATE]),
+        OPTIONAL("infectiousness", world[RATE]))
+    TRY(builder_add_layer, THE_BUILDER, REQUIRED("layer", world[LAYER]))
+    TRY(builder_add_stream, THE_BUILDER, stream_argument())
+    TRY(builder_model, THE_BUILDER, new_handle("model", MODEL))
+    return strcmp(function, "epismc_builder_set_rule") == 0 ? set_rule(error) : NOT_HERE;
+}
+
+static void count_part(const char *function) {
+    built.transitions += strcmp(function, "epismc_builder_add_transition") == 0;
+    built.states += strcmp(function, "epismc_builder_add_state") == 0;
+    built.streams += strcmp(function, "epismc_builder_add_stream") == 0;
+    built.rules += strcmp(function, "epismc_builder_set_rule") == 0;
+}
+
+// The filter's own rows with more time points, or else the world's data.
+static epismc_status extend(epismc_error **error) {
+    epismc_model *model;
+    epismc_observations *own;
+    epismc_observations *longer = NULL;
+    epismc_observations_info has;
+    OK(epismc_filter_model, world[FILTER], &model);
+    OK(epismc_filter_observations, world[FILTER], &own);
+    OK(epismc_observations_describe, own, &has, sizeof has);
+    epismc_row *held = scratch((has.rows + 1) * sizeof *held);
+    OK(epismc_observations_rows, own, held, has.rows);
+    held[has.rows] = (epismc_row){.kind = EPISMC_STREAM_COUNT, .time = has.times, .value = report_value("report", 0)};
+    if (!varied("unrelated")) {
+        const size_t times = has.times + 1 + varied("quiet");
+        epismc_observations_new_rows(model, held, has.rows + 1, (int64_t)times, &longer, NULL);
+    }
+    const epismc_observations *given = longer == NULL ? world[OBSERVATIONS] : longer;
+    epismc_status status = epismc_filter_extend(THE_FILTER, REQUIRED("observations", given), WATCHED, error);
+    epismc_observations_free(longer);
+    epismc_observations_free(own);
+    epismc_model_free(model);
+    return status;
+}
+
+static epismc_status call_rows(const char *function, epismc_error **error) {
+    if (strcmp(function, "epismc_observations_new_rows") == 0) {
+        static const int64_t bad_times[] = {-2, 0, 1, EPISMC_MAX_TIME_POINTS + 1, INT64_MIN, INT64_MAX};
+        const size_t streams = scripted_streams(world[MODEL]);
+        const size_t count = streams == 3 ? 2 * planned_times + 1 : streams * planned_times;
+        const int64_t times = varied("times") ? (int64_t)planned_times + 1 : EPISMC_END_OF_DATA;
+        TRY(observations_new_rows, THE_MODEL, IN(data_rows, "rows", count, shape.model.count_series),
+            hostile("times") ? bad_times[noise("times", 3) % LENGTH(bad_times)] : times,
+            new_handle("observations", OBSERVATIONS))
+    }
+    TRY(observations_rows, THE_OBSERVATIONS, OUT(epismc_row, "rows", shape.data.rows))
+    TRY(model_simulate_rows, THE_MODEL, REQUIRED("design", world[OBSERVATIONS]), THE_RNG, WATCHED,
+        OUT(uint8_t, "trajectory", shape.sites), new_handle("observations", OBSERVATIONS))
+    return strcmp(function, "epismc_filter_extend") == 0 ? extend(error) : NOT_HERE;
 }
 
 static epismc_status call_dist(const char *function, epismc_error **error) {
@@ -313,10 +410,18 @@ static epismc_status call_chains(const char *function, epismc_error **error) {
     return NOT_HERE;
 }
 
+static int32_t series_value(void) {
+    if (hostile("series")) {
+        return code_value("series", 0, 4);
+    }
+    const int32_t of_stratum = EPISMC_SERIES_COUNTS - (int32_t)(noise("stratum", 3) % 6);
+    return varied("stratum") ? of_stratum : code_value("series", 4, 6) - 3;
+}
+
 static epismc_status call_infer(const char *function, epismc_error **error) {
     const size_t width = shape.model.parameters;
     const size_t times = shape.forecast.times;
-    const int32_t series = hostile("series") ? code_value("series", 0, 4) : code_value("series", 4, 6) - 3;
+    const int32_t series = series_value();
     TRY(model_log_likelihoods, PROBLEM, likelihood_argument(), IN(reals, "points", shape.draws * width, 0.5),
         batch_argument(shape.draws), WATCHED, OUT(double, "log_likelihoods", shape.draws))
     TRY(model_grid, THE_MODEL, IN(sizes, "parameters", 2, 0, 1), IN(sizes, "sizes", 2, 2, 1),
@@ -338,11 +443,14 @@ static epismc_status call_infer(const char *function, epismc_error **error) {
 }
 
 epismc_status call_by_name(const char *function, epismc_error **error) {
-    epismc_status (*const parts[])(const char *, epismc_error **) = {call_basic, call_model,  call_dist, call_filter,
-                                                                     call_exact, call_chains, call_infer};
+    epismc_status (*const parts[])(const char *, epismc_error **) = {
+        call_basic, call_model, call_builder, call_rows, call_dist, call_filter, call_exact, call_chains, call_infer};
     measure_world();
     for (size_t part = 0; part < LENGTH(parts); part++) {
         epismc_status status = parts[part](function, error);
+        if (status == EPISMC_OK) {
+            count_part(function);
+        }
         if (status != NOT_HERE) {
             return status;
         }

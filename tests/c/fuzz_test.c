@@ -5,12 +5,31 @@
 
 #include <stdio.h>
 
-enum { CALLS = 400, SEQUENCES = 100 };
+enum { CALLS = 400, SEQUENCES = 200, LONGEST_OPENING = 32 };
 
-// Each sequence starts with these, so that most of its calls meet an unusual model.
-static const char *const opening[] = {"epismc_rate_new_regression", "epismc_contacts_new_network", "epismc_layer_new",
-                                      "epismc_model_new",           "epismc_observations_new",     "epismc_filter_new",
-                                      "epismc_filter_run",          "epismc_chains_new",           "epismc_chains_run"};
+// Each sequence starts with one of these, so that most of its calls meet an unusual model.
+#define PRESET "epismc_rate_new_regression", "epismc_contacts_new_network", "epismc_layer_new", "epismc_model_new"
+#define ARROW "epismc_builder_add_transition"
+#define DIAGRAM(contacts, ...)                                                                                         \
+    "epismc_builder_new", contacts, "epismc_layer_new", "epismc_builder_add_layer", "epismc_rate_new_varying", ARROW,  \
+        "epismc_rate_new_regression", "epismc_builder_add_state", "epismc_builder_add_state", __VA_ARGS__
+#define STREAMS                                                                                                        \
+    "epismc_builder_add_stream", "epismc_builder_add_stream", "epismc_builder_add_stream", "epismc_builder_model",     \
+        "epismc_observations_new_rows"
+#define RUNS "epismc_filter_new", "epismc_filter_run", "epismc_chains_new", "epismc_chains_run"
+// Simulated data are possible, so the methods get past their first steps.
+#define SIMULATED_RUNS "epismc_model_simulate_rows", RUNS, "epismc_model_forecast", "epismc_forward_backward_new"
+
+static const char *const preset_opening[LONGEST_OPENING] = {PRESET, "epismc_observations_new", RUNS};
+static const char *const general_openings[][LONGEST_OPENING] = {
+    {DIAGRAM("epismc_contacts_new_spatial", ARROW, ARROW), STREAMS, SIMULATED_RUNS},
+    {DIAGRAM("epismc_contacts_new_mixing", ARROW, ARROW, ARROW, ARROW), STREAMS, SIMULATED_RUNS},
+    {DIAGRAM("epismc_contacts_new_everyone", ARROW, ARROW, ARROW, ARROW, ARROW), STREAMS, SIMULATED_RUNS},
+    {DIAGRAM("epismc_contacts_new_network", ARROW, ARROW), STREAMS, RUNS},
+    {"epismc_builder_new", "epismc_builder_set_rule", STREAMS, SIMULATED_RUNS}};
+
+// Of all sequences so far.
+static size_t successes, runs_with_streams;
 
 static uint64_t mixed(uint64_t word) {
     word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9;
@@ -67,19 +86,29 @@ static void compare_with_exact(uint64_t seed) {
     epismc_model_free(model);
 }
 
-static size_t run_sequence(uint64_t sequence, const prototype *functions, size_t count, bool verbose) {
+static bool filter_has_streams(void) {
+    epismc_model *model;
+    OK(epismc_filter_model, world[FILTER], &model);
+    bool has_streams = scripted_streams(model) > 1;
+    epismc_model_free(model);
+    return has_streams;
+}
+
+static void run_sequence(uint64_t sequence, const prototype *functions, size_t count, bool verbose) {
     static const size_t populations[] = {1, 2, 3, 4, 5, 70};
     static const size_t lengths[] = {1, 2, 3, 7};
     static const unsigned hostility[] = {0, 0, 5, 20};
     planned_agents = populations[mixed(2 * sequence) % LENGTH(populations)];
     planned_times = lengths[mixed(2 * sequence + 1) % LENGTH(lengths)];
     build_world();
-    size_t successes = 0;
+    const char *const *opening =
+        sequence % 2 == 0 ? preset_opening : general_openings[sequence / 2 % LENGTH(general_openings)];
     for (size_t step = 0; step < CALLS; step++) {
         uint64_t seed = 1000 * sequence + step;
-        const char *function = step < LENGTH(opening) ? opening[step] : functions[mixed(seed) % count].name;
+        bool opens = step < LONGEST_OPENING && opening[step] != NULL;
+        const char *function = opens ? opening[step] : functions[mixed(seed) % count].name;
         trial plan = {.seed = seed, .reports_before_cancel = 1, .keep_handles = true};
-        plan.hostile_percent = step < LENGTH(opening) ? 0 : hostility[(mixed(seed) >> 32) % LENGTH(hostility)];
+        plan.hostile_percent = opens ? 0 : hostility[(mixed(seed) >> 32) % LENGTH(hostility)];
         if (verbose) {
             fprintf(stderr, "%llu %s: ", (unsigned long long)seed, function);
         }
@@ -89,19 +118,23 @@ static size_t run_sequence(uint64_t sequence, const prototype *functions, size_t
             fprintf(stderr, "%d %s\n", result.status, result.message);
         }
         snapshot after = take_snapshot();
-        bool keeps_steps = strcmp(function, "epismc_filter_run") == 0 || strcmp(function, "epismc_filter_observe") == 0;
+        bool extends = strcmp(function, "epismc_filter_extend") == 0;
+        bool keeps_steps =
+            extends || strcmp(function, "epismc_filter_run") == 0 || strcmp(function, "epismc_filter_observe") == 0;
         size_t compared = keeps_steps ? sizeof before.next_draw : sizeof before;
-        bool unchanged = same_bytes(&before, &after, compared) && before.filter.times == after.filter.times;
+        bool keeps_data = before.filter.times == after.filter.times ||
+                          (extends && after.filter.times == after.filter.times_done);
+        bool unchanged = same_bytes(&before, &after, compared) && keeps_data;
         if (result.status != EPISMC_OK && !unchanged) {
             FAIL("%s, seed %llu: a failed call changed a handle", function, (unsigned long long)seed);
         }
         if (keeps_steps && result.status == EPISMC_OK) {
             compare_with_exact(seed);
+            runs_with_streams += opens && filter_has_streams();
         }
         successes += result.status == EPISMC_OK;
     }
     free_world();
-    return successes;
 }
 
 void test_fuzz(void) {
@@ -114,10 +147,10 @@ void test_fuzz(void) {
     }
     size_t count;
     const prototype *functions = read_prototypes(&count);
-    size_t successes = 0;
     for (uint64_t sequence = first; sequence < first + sequences; sequence++) {
-        successes += run_sequence(sequence, functions, count, sequences == 1);
+        run_sequence(sequence, functions, count, sequences == 1);
     }
     // Calls that all fail at their first check would test little, and so would calls that all succeed.
     CHECK(successes > sequences * CALLS / 3 && successes < sequences * CALLS * 95 / 100);
+    CHECK(sequences < SEQUENCES || runs_with_streams > sequences / 5);
 }

@@ -7,9 +7,11 @@
 static const struct {
     const char *name;
     void (*run)(void);
-} areas[] = {{"model", test_model}, {"custom", test_custom}, {"dist", test_dist},
-             {"exact", test_exact}, {"filter", test_filter}, {"infer", test_infer},
-             {"host", test_host},   {"misuse", test_misuse}, {"fuzz", test_fuzz}};
+} areas[] = {{"model", test_model},   {"state_model", test_state_model},
+             {"custom", test_custom}, {"dist", test_dist},
+             {"exact", test_exact},   {"filter", test_filter},
+             {"infer", test_infer},   {"host", test_host},
+             {"misuse", test_misuse}, {"fuzz", test_fuzz}};
 
 static void run(const char *name) {
     for (size_t area = 0; area < LENGTH(areas); area++) {

@@ -8,15 +8,17 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { CROWD = 100000, SERIES = 300000, MANY = 200000, PARTICLES = 100000, KIB = 1024 };
+enum { CROWD = 100000, SERIES = 300000, MANY = 200000, PARTICLES = 100000, PLACES = 300, KIB = 1024 };
 
 // What the jobs need is made before the limit is set.
 static epismc_model *crowd, *small;
 static epismc_observations *crowd_counts, *small_counts, *long_counts;
 static epismc_rng *rng;
-static double *halves, *reals;
+static double *halves, *reals, *sites;
+static epismc_change *changes;
+static epismc_row *rows;
 static size_t *ring;
-static int64_t *ones;
+static int64_t *ones, *parities;
 static uint8_t *flags, *states;
 
 // Ends the child with the status of the first call that fails.
@@ -98,6 +100,74 @@ static void filter_by_tables(void) {
     const int64_t reports[] = {75, 80, 80};
     epismc_model *school = new_equal_model(EPISMC_COMPARTMENTS_SIR, SCHOOL);
     filter_and_save(school, new_counts(ARRAY(reports)), filter_options(EPISMC_METHOD_CONTROLLED, 8, 1));
+}
+
+static void add_arrow(epismc_builder *builder, const char *name, const char *const ends[2], const epismc_rate *rate,
+                      size_t stages) {
+    epismc_transition transition;
+    STEP(epismc_transition_default, &transition, sizeof transition);
+    transition.name = name;
+    transition.from = &ends[0];
+    transition.to = &ends[1];
+    transition.from_length = transition.to_length = 1;
+    transition.rate = rate;
+    transition.infection = stages == 1;
+    transition.stages = stages;
+    STEP(epismc_builder_add_transition, builder, &transition);
+}
+
+static void add_dense_layers(epismc_builder *builder) {
+    epismc_contacts *contacts[2];
+    STEP(epismc_contacts_new_spatial, sites, CROWD, 1, EPISMC_KERNEL_CAUCHY, 1, &contacts[0]);
+    STEP(epismc_contacts_new_mixing, ones, CROWD, halves, (size_t)PLACES * PLACES, &contacts[1]);
+    for (size_t index = 0; index < 2; index++) {
+        const epismc_contacts *period = contacts[index];
+        epismc_layer *layer;
+        STEP(epismc_layer_new, index == 0 ? "near" : "ages", &period, 1, ring, 1, 0, NULL, &layer);
+        STEP(epismc_builder_add_layer, builder, layer);
+    }
+}
+
+// Counts in two strata, tests and records, in the order of their kinds.
+static void add_streams(epismc_builder *builder, const char *const *state) {
+    const char *const titles[] = {"cases", "swabs", "onsets"};
+    epismc_stream stream;
+    STEP(epismc_stream_default, &stream, sizeof stream);
+    stream.states = state;
+    stream.states_length = 1;
+    stream.strata = parities;
+    stream.strata_length = CROWD;
+    stream.stratum_names = titles;
+    stream.stratum_names_length = 2;
+    for (stream.kind = 0; stream.kind < (int32_t)LENGTH(titles); stream.kind++) {
+        stream.name = titles[stream.kind];
+        stream.entering = stream.kind != EPISMC_STREAM_TEST;
+        STEP(epismc_builder_add_stream, builder, &stream);
+    }
+}
+
+static void build_a_general_model(void) {
+    const char *const path[] = {"S", "I", "R"};
+    epismc_builder *builder;
+    epismc_rate *steady;
+    epismc_rate *varying;
+    epismc_model *model;
+    epismc_observations *design;
+    epismc_observations *drawn;
+    STEP(epismc_builder_new, CROWD, 1, &builder);
+    STEP(epismc_rate_new_per_agent, halves, CROWD, &steady);
+    STEP(epismc_rate_new_varying, changes, (size_t)2 * CROWD, path, 1, halves, 1, &varying);
+    add_arrow(builder, "infection", path, varying, 1);
+    add_arrow(builder, "recovery", path + 1, steady, 3);
+    STEP(epismc_builder_add_state, builder, "I", steady, varying);
+    add_dense_layers(builder);
+    add_streams(builder, path + 1);
+    STEP(epismc_builder_model, builder, &model);
+    STEP(epismc_model_mean_stays, model, 1, reals, (size_t)3 * CROWD);
+    STEP(epismc_observations_new_rows, model, rows, CROWD, EPISMC_END_OF_DATA, &design);
+    STEP(epismc_observations_rows, design, rows, CROWD);
+    STEP(epismc_model_simulate_rows, model, design, rng, UNWATCHED, states, (size_t)2 * CROWD, &drawn);
+    filter_and_save(model, drawn, filter_options(EPISMC_METHOD_AUTO, 8, 1));
 }
 
 static void use_the_distributions(void) {
@@ -245,7 +315,23 @@ static int sweep_by_pages(const char *name, void (*job)(void)) {
     return faults == 0 && status == 0;
 }
 
+static void prepare_parts(void) {
+    sites = allocate(CROWD * sizeof *sites);
+    parities = allocate(CROWD * sizeof *parities);
+    changes = allocate(2 * sizeof *changes * CROWD);
+    rows = allocate(CROWD * sizeof *rows);
+    for (size_t agent = 0; agent < CROWD; agent++) {
+        sites[agent] = (double)(agent % PLACES);
+        parities[agent] = (int64_t)(agent % 2);
+        changes[2 * agent] = (epismc_change){0, 0, (int64_t)agent, sites[agent] / PLACES};
+        changes[2 * agent + 1] = (epismc_change){0, 1, (int64_t)agent, -1};
+        int32_t kind = agent < 2 ? EPISMC_STREAM_COUNT : EPISMC_STREAM_TEST;
+        rows[agent] = (epismc_row){(size_t)kind, kind, agent, 1, 0};
+    }
+}
+
 static void prepare(void) {
+    prepare_parts();
     halves = allocate(CROWD * sizeof *halves);
     ring = allocate(2 * sizeof *ring * CROWD);
     for (size_t agent = 0; agent < CROWD; agent++) {
@@ -276,8 +362,8 @@ int main(void) {
     prepare();
     int sound = SWEEP(build_a_model) & SWEEP(handle_a_long_series) & SWEEP(filter_many_agents) &
                 SWEEP(filter_many_particles) & SWEEP(filter_many_times) & SWEEP(filter_on_threads) &
-                SWEEP(filter_by_tables) & SWEEP(use_the_distributions) & SWEEP(draw_many_trajectories) &
-                SWEEP(run_many_chains) & SWEEP(smooth_and_forecast) & SWEEP_BY_PAGES(start_a_team) &
-                SWEEP_BY_PAGES(start_parallel_chains);
+                SWEEP(filter_by_tables) & SWEEP(build_a_general_model) & SWEEP(use_the_distributions) &
+                SWEEP(draw_many_trajectories) & SWEEP(run_many_chains) & SWEEP(smooth_and_forecast) &
+                SWEEP_BY_PAGES(start_a_team) & SWEEP_BY_PAGES(start_parallel_chains);
     return sound ? EXIT_SUCCESS : EXIT_FAILURE;
 }

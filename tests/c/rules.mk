@@ -17,6 +17,9 @@ demo: build/influenza
 build/same_bits.txt: build/same_bits
 	$< > $@
 
+build/same_bits_general.txt: build/same_bits
+	$< general > $@
+
 test-c: test-c-header test-c-exports test-c-harness test-c-memory test-c-examples test-c-run-case
 
 test-c-header:

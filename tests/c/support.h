@@ -70,6 +70,7 @@ double small_density(const uint8_t states[SITES], double reporting);
 double small_exact(double reporting, double *marginals);
 
 void test_model(void);
+void test_state_model(void);
 void test_custom(void);
 void test_dist(void);
 void test_exact(void);

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 void *world[KINDS];
+tally built;
 size_t planned_agents = 4;
 size_t planned_times = 3;
 
@@ -16,7 +17,8 @@ static void must(const char *function) {
     }
 }
 
-// Equal SIS agents and plain counts, which every method serves. The filter has time points left.
+// Equal SIS agents and plain counts, which every method serves. The filter has time points left, and the builder
+// holds a sound general model.
 void build_world(void) {
     int64_t *ones = allocate(planned_times * sizeof *ones);
     for (size_t time = 0; time < planned_times; time++) {
@@ -39,6 +41,14 @@ void build_world(void) {
 
     const char *const calls[] = {"epismc_contacts_new_everyone",
                                  "epismc_layer_new",
+                                 "epismc_builder_new",
+                                 "epismc_builder_add_transition",
+                                 "epismc_builder_add_transition",
+                                 "epismc_builder_add_transition",
+                                 "epismc_builder_add_state",
+                                 "epismc_builder_add_stream",
+                                 "epismc_builder_add_stream",
+                                 "epismc_builder_add_stream",
                                  "epismc_bif_new_mean_field",
                                  "epismc_filter_step",
                                  "epismc_filter_save",
@@ -52,11 +62,15 @@ void build_world(void) {
 }
 
 void free_handle(kind which, void *handle) {
+    if (which == BUILDER && handle == world[BUILDER]) {
+        built = (tally){0};
+    }
     epismc_rng_free(which == RNG ? handle : NULL);
     epismc_bytes_free(which == BYTES ? handle : NULL);
     epismc_contacts_free(which == CONTACTS ? handle : NULL);
     epismc_layer_free(which == LAYER ? handle : NULL);
     epismc_rate_free(which == RATE ? handle : NULL);
+    epismc_builder_free(which == BUILDER ? handle : NULL);
     epismc_model_free(which == MODEL ? handle : NULL);
     epismc_observations_free(which == OBSERVATIONS ? handle : NULL);
     epismc_bif_free(which == BIF ? handle : NULL);

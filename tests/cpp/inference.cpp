@@ -68,7 +68,7 @@ TEST(priors_reach_the_library) {
         EXPECT(kept[1].kind == prior.kind && kept[1].arguments[0] == 1 && kept[1].arguments[1] == 2);
         EXPECT(kept[2].kind == prior_default(Domain::probability).kind);
     }
-    EXPECT_ERROR(invalid, "no parameter beta", Chains(small_model(), small_counts(), {}, {{{"beta", prior_fixed()}}}));
+    EXPECT_ERROR(invalid, "no parameter \"b\"", Chains(small_model(), small_counts(), {}, {{{"b", prior_fixed()}}}));
 }
 
 TEST(every_option_of_chains_reaches_the_library) {
@@ -143,7 +143,16 @@ TEST(smoothing_and_forecasts_match_exact_marginals) {
     EXPECT_NEAR(chains.forecast({{1}, 4000}).means(Series::reported)[4], 5 * 13.0 / 22, 0.12);
 }
 
-// The job of tests/c/same_bits.c.
+static std::map<std::string, std::uint64_t> bits_in(const char *path) {
+    std::map<std::string, std::uint64_t> found;
+    std::ifstream lines(path);
+    for (std::string name; lines >> name;) {
+        lines >> std::hex >> found[name];
+    }
+    return found;
+}
+
+// The jobs of tests/c/same_bits.c.
 TEST(the_same_seed_gives_the_same_bits_as_in_c) {
     std::vector<double> w(20);
     for (std::size_t agent = 0; agent < w.size(); ++agent) {
@@ -173,11 +182,32 @@ TEST(the_same_seed_gives_the_same_bits_as_in_c) {
         {"simulate", bits(weighted)},
         {"pmmh", bits(pmmh(model, counts, 50, options).draws().values.back())},
     };
+    EXPECT(ours == bits_in("build/same_bits.txt"));
+}
 
-    std::map<std::string, std::uint64_t> theirs;
-    std::ifstream lines("build/same_bits.txt");
-    for (std::string name; lines >> name;) {
-        lines >> std::hex >> theirs[name];
+TEST(a_general_model_gives_the_same_bits_as_in_c) {
+    std::vector<double> w(20);
+    std::vector<double> index_cases(20);
+    Strata parity{{"even", "odd"}};
+    for (std::size_t agent = 0; agent < w.size(); ++agent) {
+        w[agent] = (static_cast<double>(agent) - 10) / 8;
+        index_cases[agent] = agent < 3;
+        parity.labels.push_back(static_cast<std::int64_t>(agent % 2));
     }
-    EXPECT(ours == theirs);
+    const Rate by_w = Rate::regression({intercept(20, 0), {"w", w}});
+    StateModel description{20};
+    description.transitions = {infection("infection", "S", "E", by_w), transition("onset", "E", "I", {}, Stages{2}),
+                               transition("recovery", "I", "R", by_w)};
+    description.initial = {{"I", Rate::per_agent(index_cases)}};
+    description.observe = {count_of("cases", being_in("I"), parity), record_of("onsets", entering("I", "E"), {}, 7)};
+    const Model model = state_model(description).with_parameters({0.5, 1, -0.5, -1, -0.5, 0.75, 0.5});
+    Rows rows;
+    rows.counts = {{0, 2, 1, 0}, {0, 5, 1, 0}, {0, 7, 2, 0}, {0, 2, 1, 1}, {0, 5, 2, 1}, {0, 7, 1, 1}};
+    rows.records = {{1, 15, 4}, {1, 18, 5, 7}};
+    const Observations data = model.observations(rows);
+
+    const auto theirs = bits_in("build/same_bits_general.txt");
+    EXPECT(bits(particle_filter(model, data, {Method::automatic, 64, 7}).log_likelihood()) == theirs.at("auto"));
+    const ChainOptions options{1, 50, 7, 1, Start::model, FilterLikelihood{{Method::auxiliary, 32}}};
+    EXPECT(bits(pmmh(model, data, 50, options).draws().values.back()) == theirs.at("pmmh"));
 }

@@ -4,7 +4,8 @@
 warn_once(sentence::AbstractString)::Nothing =
     @warn(sentence, maxlog = 1, _id = Symbol(sentence), _module = nothing, _file = nothing)
 
-sentences(text::Handle{:bytes})::Vector{String} = split(C.renumbered(String(C.contents(text))), '\n'; keepempty=false)
+lines(text::Handle{:bytes})::Vector{String} = split(String(C.contents(text)), '\n'; keepempty=false)
+sentences(text::Handle{:bytes})::Vector{String} = C.renumbered.(lines(text))
 
 warn_always(sentence::AbstractString)::Nothing = @warn(sentence, _module = nothing, _file = nothing)
 

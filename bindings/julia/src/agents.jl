@@ -52,6 +52,16 @@ function agent_offset(name::Function, roster::Roster, agent::Any)::Int
     return offset(agent, name(), roster.count)
 end
 
+"The column by which a table names agents, if it has one."
+function id_column(table::Any, roster::Roster)::Optional{Symbol}
+    found = [column_named(table, name) for name in (something(roster.id_column, :id), :id, :agent)]
+    return something(found..., Some(nothing))
+end
+
+"What tables call each agent."
+agent_ids(roster::Roster)::AbstractVector =
+    roster.id_column === nothing ? (1:roster.count) : [first(entry) for entry in sort!(collect(roster.rows); by=last)]
+
 function warn_of_rows(roster::Roster, what::String)::Nothing
     name = roster.overlooked
     return name === nothing ? nothing : warn_once(

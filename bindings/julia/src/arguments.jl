@@ -1,8 +1,11 @@
 # Between Julia's conventions and the library's: counting from 1, the order of indices, and clear errors.
 
-"The state of an agent that can be infected. States count from 1, so they index arrays of probabilities."
+"""
+The state of an agent that can be infected. States count from 1, so they index arrays of probabilities. A
+[`state_model`](@ref) has its own numbers: see [`model_states`](@ref).
+"""
 const SUSCEPTIBLE = Int8(C.constant(:SUSCEPTIBLE) + 1)
-"The state that infects others, and that reports and tests look for, in every model."
+"The state that infects others, and that reports and tests look for, in a model without streams."
 const INFECTIOUS = Int8(C.constant(:INFECTIOUS) + 1)
 "The last state of SIR and SEIR."
 const RECOVERED = Int8(C.constant(:RECOVERED) + 1)
@@ -37,6 +40,21 @@ end
 
 floats(::Nothing, ::Any)::Nothing = nothing
 
+"A pointer to a known number, or NULL for a parameter."
+known_or_null(value::Optional{Real})::Optional{Ref{Float64}} = value === nothing ? nothing : Ref(Float64(value))
+
+"The parts of a model by name, in order."
+const Parts = Union{NamedTuple,AbstractVector{<:Pair}}
+
+"The names and the parts. `makers` is what an error says they should come from."
+function named_parts(::Type{T}, parts::Parts, argument::String, makers::String)::Tuple where {T}
+    entries = parts isa NamedTuple ? zip(keys(parts), parts) : parts
+    for (name, part) in entries
+        part isa T || refuse("$name in $argument is a $(typeof(part)), not from $makers")
+    end
+    return Symbol[Symbol(first(entry)) for entry in entries], T[last(entry) for entry in entries]
+end
+
 new_rng(seed::Integer)::Handle{:rng} = C.rng_new(seed)
 
 "Allocates an array, has `fill` write it as its last argument, and returns it."
@@ -58,41 +76,3 @@ end
 
 "From the library's (state, agent, time) to (agent, time, state)."
 states_last(probabilities::Array{Float64,3})::Array{Float64,3} = permutedims(probabilities, (2, 3, 1))
-
-"A column of a table: a named tuple of vectors, a `DataFrame`, or anything else whose properties are its columns."
-function column(agents::Any, name::Symbol)::AbstractVector
-    agents isa Integer && refuse("there is no column $name, since agents is a number and not a table")
-    name in propertynames(agents) || refuse("agents has no column $name, only $(join(propertynames(agents), ", "))")
-    return getproperty(agents, name)
-end
-
-"The column or field that has the lower-case `name` in any case."
-function column_named(table::Any, name::Symbol)::Optional{Symbol}
-    names = collect(propertynames(table))
-    found = findfirst(other -> lowercase(strip(string(other))) == string(name), names)
-    return name in names ? name : found === nothing ? nothing : names[found]
-end
-
-"The rows of a table, as named tuples of the columns `names`, which it may have in any case."
-function table_rows(table::Any, names::Tuple, what::String)::Vector{NamedTuple}
-    columns = map(names) do name
-        found = column_named(table, name)
-        found === nothing ? refuse("$what have no column $name") : getproperty(table, found)
-    end
-    lengths = unique(length(values) for values in columns if values isa AbstractVector)
-    length(lengths) <= 1 || refuse("the columns of $what have the different lengths $(join(lengths, ", "))")
-    repeated(values::Any) = values isa AbstractVector ? values : fill(values, isempty(lengths) ? 1 : only(lengths))
-    return [NamedTuple{names}(row) for row in zip(map(repeated, columns)...)]
-end
-
-population(agents::Integer)::Int = whole(agents, "agents", 1, C.constant(:MAX_AGENTS))
-
-function population(agents::Any)::Int
-    columns = [getproperty(agents, name) for name in propertynames(agents)]
-    if agents isa AbstractDict || isempty(columns) || !all(values -> values isa AbstractVector, columns)
-        refuse("agents is a $(typeof(agents)), not a whole number or a table such as a named tuple of vectors")
-    end
-    lengths = unique(length.(columns))
-    length(lengths) == 1 || refuse("the columns of agents have the different lengths $(join(lengths, ", "))")
-    return population(only(lengths))
-end

@@ -15,13 +15,13 @@ only these data, but other parameters too. `twist` is `:agent_level`, `:mean_fie
 `:clustered`. The last needs `clusters`: their number, or a label for each agent.
 """
 function bif(
-    model::Model, counts::AbstractVector, theta::Theta; twist::Symbol=:agent_level,
+    model::Model, counts::Any, theta::Theta; twist::Symbol=:agent_level,
     clusters::Union{Integer,AbstractVector,Nothing}=nothing, tests=(), seed::Integer=rand(UInt64),
     progress::Watch=in_terminal(),
 )::Bif
     (twist == :clustered) == (clusters !== nothing) || refuse("give clusters if, and only if, twist is :clustered")
     problem = at(model, theta), new_observations(model, counts, tests)
-    C.note_memory(8.0 * model.agents * model.states * length(counts))
+    C.note_memory(8.0 * model.agents * model.states * time_points(last(problem)))
     handle = watching(progress) do watch
         twist == :agent_level && return C.bif_new_agent_level(problem..., seed, watch)
         twist == :mean_field && return C.bif_new_mean_field(problem..., watch)

@@ -36,7 +36,7 @@ mixed. Read the result with [`summarize`](@ref), [`draws`](@ref), [`smooth_state
 - `first_chain = 1`: draws depend only on the seed and a chain's number, so chains can run anywhere and be `merge`d.
 """
 function pmmh(
-    model::Model, counts::AbstractVector; method::Symbol=:auto, particles::Optional{Real}=nothing, options...,
+    model::Model, counts::Any; method::Symbol=:auto, particles::Optional{Real}=nothing, options...,
 )::Fit
     is_tuning(option::Pair)::Bool = first(option) in (:bif, :resampling, :ess_threshold, :max_attempts, :swap_sweeps)
     likelihood = new_likelihood(model; method, particles, filter(is_tuning, collect(options))...)
@@ -49,11 +49,11 @@ end
 Samples the posterior by alternating between the parameters and the states. `updates` is as in [`gibbs_sweep`](@ref),
 and the other options are those of [`pmmh`](@ref) that do not concern the likelihood.
 """
-gibbs(model::Model, counts::AbstractVector; updates::NamedTuple=NamedTuple(), options...)::Fit =
+gibbs(model::Model, counts::Any; updates::NamedTuple=NamedTuple(), options...)::Fit =
     new_fit(model, counts, (sampler=encode(:SAMPLER, :gibbs), gibbs=gibbs_options(updates)); options...)
 
 function new_fit(
-    model::Model, counts::AbstractVector, sampler::NamedTuple; iterations::Real=C.constant(:DEFAULT_ITERATIONS),
+    model::Model, counts::Any, sampler::NamedTuple; iterations::Real=C.constant(:DEFAULT_ITERATIONS),
     warmup::Real=min(iterations, C.chain_options_default().warmup), chains::Optional{Integer}=nothing, thin::Integer=1,
     first_chain::Integer=1, priors::Optional{Named}=nothing, log_prior::Optional{Function}=nothing,
     start::Optional{Theta}=nothing, fixed::Optional{Named}=nothing, search::Bool=start === nothing,

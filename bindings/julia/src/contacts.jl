@@ -11,7 +11,7 @@ end
 """
     contact_layer(contacts = nothing; pressure = :share, directed = false, coefficient, start)
 
-One kind of contact, for the `network` of [`agent_model`](@ref). `contacts` is one of:
+One kind of contact, for the `network` of [`agent_model`](@ref) or [`state_model`](@ref). `contacts` is one of:
 
 - `nothing`: everyone meets everyone.
 - The name of a column of `agents`: those with the same value meet. One with `missing`, `nothing` or `NaN` is in no
@@ -19,6 +19,7 @@ One kind of contact, for the `network` of [`agent_model`](@ref). `contacts` is o
 - A vector of edges `(from, to)` or `from => to`, or `(from, to, weight)`. An edge listed twice is one edge.
 - A table of edges, with the columns `from`, `to` and perhaps `weight`.
 - A square matrix of weights, dense or sparse, in which rows infect columns. It must be symmetric unless `directed`.
+- A [`spatial_kernel`](@ref) or a [`mixing_matrix`](@ref), to which `pressure` does not apply.
 
 With `start`, `contacts` has one of these per period, and `start` the time at which each begins; the first is 1.
 `pressure` is the `:share` of an agent's contacts that are infectious, or their `:count`. With `coefficient`, the

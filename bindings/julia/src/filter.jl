@@ -41,23 +41,24 @@ It warns if the estimate may be further from the truth than its stated error.
 - `swap_sweeps`: sweeps of swaps in each draw of an approximate filter.
 """
 particle_filter(
-    model::Model, counts::AbstractVector, theta::Theta; check::Bool=true, progress::Watch=in_terminal(), options...,
+    model::Model, counts::Any, theta::Theta; check::Bool=true, progress::Watch=in_terminal(), options...,
 )::Filter = filter_run!(filter_start(model, counts, theta; progress, options...); check, progress)
 
 """
     filter_start(model, counts, theta; options...)
 
 A filter that has done no time point yet, with the options of [`particle_filter`](@ref). Advance it with
-[`filter_step!`](@ref) or [`filter_run!`](@ref). With empty `counts`, feed it by [`filter_observe!`](@ref).
+[`filter_step!`](@ref) or [`filter_run!`](@ref). With `[]` for `counts`, feed it by [`filter_observe!`](@ref).
 """
 function filter_start(
-    model::Model, counts::AbstractVector, theta::Theta; tests=(), bif::Optional{Bif}=nothing,
+    model::Model, counts::Any, theta::Theta; tests=(), bif::Optional{Bif}=nothing,
     seed::Integer=rand(UInt64), progress::Watch=in_terminal(), options...,
 )::Filter
     chosen = filter_options(; seed, options...)
     problem = at(model, theta), new_observations(model, counts, tests)
-    kept = chosen.fields[].keep_history == 1 ? length(counts) : 2
-    C.note_memory(model.agents * (32.0 * length(counts) + kept * Float64(chosen.fields[].particles)))
+    times = time_points(last(problem))
+    kept = chosen.fields[].keep_history == 1 ? times : 2
+    C.note_memory(model.agents * (32.0 * times + kept * Float64(chosen.fields[].particles)))
     return Filter(watching(watch -> C.filter_new(problem..., bif_handle(bif), chosen, watch), progress), model)
 end
 
@@ -93,15 +94,35 @@ end
 
 """
     filter_observe!(filter, count; tests, progress) -> filter
+    filter_observe!(filter, data; until, progress) -> filter
 
 Adds a time point with its `count`, `missing` or `nothing`, and filters up to it. The `tests` must be of that time.
+
+For a model with streams, `data` holds each stream's new rows, all later than the filter's times so far. It filters up
+to the time `until`: by default that of the last new row, or else one time point more. The line lists are taken to be
+complete up to then.
 """
 function filter_observe!(
-    filter::Filter, count::Union{Real,Missing,Nothing}; tests=(), progress::Watch=in_terminal(),
+    filter::Filter, data::Any; tests=(), until::Any=nothing, progress::Watch=in_terminal(),
 )::Filter
-    news = report_to_c(count, "count"), new_tests(tests, filter.model, Int(C.filter_describe(filter.handle).times) + 1)
-    watching(watch -> C.filter_observe(filter.handle, news..., watch), progress)
+    model, times = filter.model, Int(C.filter_describe(filter.handle).times)
+    if has_streams(model)
+        refuse_tests(tests)
+        longer = extended_observations(filter, data isa Union{Real,Missing,Nothing} ? [data] : data, times, until)
+        watching(watch -> C.filter_extend(filter.handle, longer, watch), progress)
+    else
+        until === nothing || refuse("until is for a model with streams")
+        news = report_to_c(data, "count"), new_tests(tests, model, times + 1)
+        watching(watch -> C.filter_observe(filter.handle, news..., watch), progress)
+    end
     return warned(filter, false, false)
+end
+
+function extended_observations(filter::Filter, data::Any, times::Int, until::Any)::Handle{:observations}
+    rows, covered = read_rows(filter.model, data; first_time=times)
+    clock = filter.model.observe.clock
+    total = until === nothing ? max(covered, times + 1) : step_offset(() -> "until", clock, until) + 1
+    return C.observations_new_rows(filter.model.handle, [rows_of(C.filter_observations(filter.handle)); rows], total)
 end
 
 times_done(filter::Filter)::Int = C.filter_describe(filter.handle).times_done
@@ -218,7 +239,7 @@ The number of particles at which the log-likelihood has about this variance, fro
 [`particle_filter`](@ref) with these options.
 """
 function choose_particles(
-    model::Model, counts::AbstractVector, theta::Theta; target_variance::Real=1, tests=(), seed::Integer=rand(UInt64),
+    model::Model, counts::Any, theta::Theta; target_variance::Real=1, tests=(), seed::Integer=rand(UInt64),
     progress::Watch=in_terminal(), options...,
 )::Int
     arguments = at(model, theta), new_observations(model, counts, tests), filter_options(; seed, options...)

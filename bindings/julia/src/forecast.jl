@@ -21,11 +21,12 @@ The states given all the data, from so many independent filters or posterior dra
 are too poor. The filter is chosen as in [`pmmh`](@ref).
 """
 function smooth_states(
-    model::Model, counts::AbstractVector, theta::Theta; samples::Optional{Integer}=nothing, trajectories::Integer=0,
+    model::Model, counts::Any, theta::Theta; samples::Optional{Integer}=nothing, trajectories::Integer=0,
     tests=(), seed::Integer=rand(UInt64), threads::Integer=1, progress::Watch=in_terminal(), likelihood...,
 )::NamedTuple
     source = at(model, theta), new_observations(model, counts, tests), new_likelihood(model; likelihood...)
-    return smoothed(C.model_smooth, model, length(counts), source, samples, trajectories, seed, threads, progress)
+    times = time_points(source[2])
+    return smoothed(C.model_smooth, model, times, source, samples, trajectories, seed, threads, progress)
 end
 
 function smooth_states(
@@ -52,7 +53,8 @@ function new_forecast(
     options = settings(C.forecast_options_default(); schedule=new_schedule(horizon, "horizon"), samples, seed, threads)
     handle = watching(watch -> sample(source..., options, watch), progress)
     info = C.forecast_describe(handle)
-    C.note_memory(8.0 * (model.states + 3) * info.times * info.samples)
+    series = model.states + 1 + 2 * C.model_describe(model.handle).count_series
+    C.note_memory(8.0 * series * info.times * info.samples)
     warn_of_poor_run(info.warning)
     return Forecast(handle, model, info.times, info.observed_times, info.samples)
 end
@@ -76,9 +78,11 @@ have a report, or a `Bool` for each. The filter is chosen as in [`pmmh`](@ref).
 
 Read the result with [`paths`](@ref), [`means`](@ref) and [`quantiles`](@ref). Their `series` is `:reported` for a fresh
 report, `:total` for the true count that a report is about, `:new_cases`, or a state for the number of agents in it.
+A state may be given by its name. If the model has several streams of counts, or strata, choose one as in
+`means(ahead; stream = :cases, stratum = "north")`. A stratum by several columns is a tuple of labels.
 """
 function forecast(
-    model::Model, counts::AbstractVector, theta::Theta; horizon::Schedule=0, samples::Optional{Integer}=nothing,
+    model::Model, counts::Any, theta::Theta; horizon::Schedule=0, samples::Optional{Integer}=nothing,
     tests=(), seed::Integer=rand(UInt64), threads::Integer=1, progress::Watch=in_terminal(), likelihood...,
 )::Forecast
     source = at(model, theta), new_observations(model, counts, tests), new_likelihood(model; likelihood...)
@@ -92,36 +96,62 @@ forecast(
 
 const Series = Union{Symbol,Integer}
 
-series_code(::Forecast, series::Symbol)::Int32 = encode(:SERIES, series)
-series_code(forecast::Forecast, state::Integer)::Int32 = offset(state, "series", forecast.model.states)
+const COUNT_SERIES = (:reported, :total)
 
-"""
-    paths(forecast, series = :reported) -> Matrix{Int}
+"The place among the model's series of counts, from 0."
+function series_offset(streams::Streams, stream::Optional{Symbol}, stratum::Any)::Int
+    series = count_series(streams)
+    isempty(series) && refuse("the model has no stream of counts: choose :new_cases or a state")
+    counted = unique(first.(series))
+    chosen = filter(own -> stream === nothing || streams.names[own] == stream, counted)
+    length(chosen) == 1 || refuse("stream is $(repr(stream)), not one of $(join(repr.(streams.names[counted]), ", "))")
+    name, strata = streams.names[only(chosen)], streams.strata[only(chosen)]
+    if (stratum === nothing) != isempty(strata.table)
+        refuse(stratum === nothing ? "$name has strata: choose one with stratum" : "$name has no strata")
+    end
+    labels = stratum === nothing ? () : stratum isa Tuple ? stratum : (stratum,)
+    return findfirst(==((only(chosen), stratum_offset(() -> "stratum", strata, labels))), series) - 1
+end
 
-The sampled counts by `[time, sample]`.
-"""
-function paths(forecast::Forecast, series::Series=:reported)::Matrix{Int}
-    size = forecast.times, forecast.samples
-    return filled(C.forecast_paths, Csize_t, size, forecast.handle, series_code(forecast, series))
+function series_code(model::Model, series::Series; stream::Optional{Symbol}=nothing, stratum::Any=nothing)::Int32
+    if series in COUNT_SERIES && has_streams(model)
+        return C.constant(:SERIES_COUNTS) - 2series_offset(model.observe, stream, stratum) - (series == :total)
+    end
+    stream === nothing && stratum === nothing || refuse("stream and stratum are for :reported and :total of streams")
+    series isa Integer && return offset(series, "series", model.states)
+    kinds, states = (COUNT_SERIES..., :new_cases), model_states(model)
+    series in kinds && return encode(:SERIES, series)
+    haskey(states, series) && return states[series] - 1
+    return refuse("series is $(repr(series)), not one of $(join(repr.((kinds..., keys(states)...)), ", "))")
 end
 
 """
-    means(forecast, series = :reported) -> Vector{Float64}
+    paths(forecast, series = :reported; stream, stratum) -> Matrix{Int}
+
+The sampled counts by `[time, sample]`.
+"""
+function paths(forecast::Forecast, series::Series=:reported; which...)::Matrix{Int}
+    size = forecast.times, forecast.samples
+    return filled(C.forecast_paths, Csize_t, size, forecast.handle, series_code(forecast.model, series; which...))
+end
+
+"""
+    means(forecast, series = :reported; stream, stratum) -> Vector{Float64}
 
 The mean count at each time.
 """
-means(forecast::Forecast, series::Series=:reported)::Vector{Float64} =
-    filled(C.forecast_means, Float64, (forecast.times,), forecast.handle, series_code(forecast, series))
+means(forecast::Forecast, series::Series=:reported; which...)::Vector{Float64} =
+    filled(C.forecast_means, Float64, (forecast.times,), forecast.handle, series_code(forecast.model, series; which...))
 
 """
-    quantiles(forecast, series = :reported, probabilities = [0.025, 0.5, 0.975]) -> Matrix{Float64}
+    quantiles(forecast, series = :reported, probabilities = [0.025, 0.5, 0.975]; stream, stratum) -> Matrix{Float64}
 
 Quantiles of the count by `[time, probability]`.
 """
 function quantiles(
-    forecast::Forecast, series::Series=:reported, probabilities::AbstractVector=INTERVAL,
+    forecast::Forecast, series::Series=:reported, probabilities::AbstractVector=INTERVAL; which...,
 )::Matrix{Float64}
     return quantile_rows(forecast.times, probabilities) do levels, found
-        C.forecast_quantiles(forecast.handle, series_code(forecast, series), levels, found)
+        C.forecast_quantiles(forecast.handle, series_code(forecast.model, series; which...), levels, found)
     end
 end

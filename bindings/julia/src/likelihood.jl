@@ -31,7 +31,7 @@ so a batch can be split by `first_point`. The likelihood is chosen as in [`pmmh`
 point is checked as in [`particle_filter`](@ref), and a warning counts those that cannot be trusted.
 """
 function log_likelihoods(
-    model::Model, counts::AbstractVector, points::AbstractArray; tests=(), seed::Integer=rand(UInt64),
+    model::Model, counts::Any, points::AbstractArray; tests=(), seed::Integer=rand(UInt64),
     threads::Integer=1, first_point::Integer=1, check::Bool=true, progress::Watch=in_terminal(), likelihood...,
 )::Array{Float64}
     isempty(points) && return zeros(size(points))
@@ -60,7 +60,7 @@ end
 Log-likelihoods over a grid, with one dimension for each of `axes`, such as `"infection[w]" => -1:0.1:1`. `theta` gives
 the other parameters, and the options are those of [`log_likelihoods`](@ref).
 """
-function likelihood_grid(model::Model, counts::AbstractVector, theta::Theta, axes::Pair...; options...)::Array{Float64}
+function likelihood_grid(model::Model, counts::Any, theta::Theta, axes::Pair...; options...)::Array{Float64}
     isempty(axes) && refuse("the grid has no axis")
     entries, places = by_parameter(model, theta, "theta"), Int[]
     for (label, values) in axes
@@ -103,7 +103,7 @@ parameter), `covariance`, `log_likelihood`, its Monte Carlo `log_likelihood_erro
 the filter is too poor at the maximum, there is a warning, and it has not `converged`.
 """
 function maximum_likelihood(
-    model::Model, counts::AbstractVector; start::Optional{Theta}=nothing, fixed::Optional{Named}=nothing,
+    model::Model, counts::Any; start::Optional{Theta}=nothing, fixed::Optional{Named}=nothing,
     search::Bool=start === nothing, rounds::Optional{Integer}=nothing, tests=(), seed::Integer=rand(UInt64),
     threads::Integer=1, progress::Watch=in_terminal(), likelihood...,
 )::Maximum

@@ -11,9 +11,12 @@ function report_to_c(count::Any, name::Any)::Int64
     return whole(count, name, 0, C.constant(:MAX_COUNT))
 end
 
-function reports_to_c(counts::AbstractVector)::Vector{Int64}
+reports_to_c(counts::Any)::Union{} =
+    refuse("counts is a $(typeof(counts)), but a model without streams takes a vector: see counts_by_time")
+
+function reports_to_c(counts::AbstractVector, name::Symbol=:counts)::Vector{Int64}
     refuse_gaps(counts)
-    return [report_to_c(count, "counts[$time]") for (time, count) in enumerate(counts)]
+    return [report_to_c(count, "$name[$time]") for (time, count) in enumerate(counts)]
 end
 
 "A plain `Vector{Int}` if there is a count at every time."
@@ -49,9 +52,19 @@ function new_tests(tests::Any, model::Model, times::Int)::Vector{C.AgentTest}
     return made
 end
 
-function new_observations(model::Model, counts::AbstractVector, tests::Any)::Handle{:observations}
-    observations = C.observations_new(reports_to_c(counts), new_tests(tests, model, length(counts)))
-    foreach(warn_once, sentences(C.model_data_warnings(model.handle, observations)))
+refuse_tests(tests::Any)::Nothing =
+    isempty(known_tests(tests)) ? nothing : refuse("a model with streams takes its tests as one of them: see test_of")
+
+time_points(observations::Handle{:observations})::Int = C.observations_describe(observations).times
+
+function new_observations(model::Model, counts::Any, tests::Any)::Handle{:observations}
+    if has_streams(model)
+        refuse_tests(tests)
+        observations = stream_observations(model, counts)
+    else
+        observations = C.observations_new(reports_to_c(counts), new_tests(tests, model, length(counts)))
+    end
+    time_points(observations) > 0 && foreach(warn_once, sentences(C.model_data_warnings(model.handle, observations)))
     return observations
 end
 

@@ -29,10 +29,19 @@ function parameter_position(model::Model, label::Any, argument::String)::Int
     return only(found)
 end
 
+"The labels and their values, with `pcr = (sensitivity = 0.8,)` as `\"pcr[sensitivity]\" => 0.8`."
+function flattened(given::Named)::Vector{Pair{Any,Any}}
+    entries = Pair{Any,Any}[]
+    for (label, value) in pairs(given)
+        append!(entries, value isa Named ? ["$label[$name]" => own for (name, own) in pairs(value)] : [label => value])
+    end
+    return entries
+end
+
 "One entry per parameter, or `nothing` where `given` has none. With `recycle`, one entry serves a whole role."
 function by_parameter(model::Model, given::Named, argument::String; recycle::Bool=false)::Vector{Any}
     entries = Vector{Any}(nothing, length(model.names))
-    for (label, value) in pairs(given)
+    for (label, value) in flattened(given)
         places = positions(model, label, argument)
         values = value isa Union{AbstractVector,Tuple} ? value : fill(value, recycle ? length(places) : 1)
         if length(values) != length(places)

@@ -12,21 +12,17 @@ For weekly incidence on daily steps, let `start` be a week before the first repo
 function counts_by_time(times::AbstractVector, counts::AbstractVector; start::Any=nothing, step::Any=nothing)::Vector
     length(times) == length(counts) || refuse("there are $(length(times)) times, but $(length(counts)) counts")
     isempty(times) && return Any[]
-    bad = findfirst(time -> is_absent(time) || !applicable(-, time, time), times)
+    bad = findfirst(time -> !is_time(time), times)
     bad === nothing || refuse("times[$bad] is $(repr(times[bad])), not a number or a Date")
     origin = something(start, minimum(times))
     applicable(-, first(times), origin) || refuse("start is $(repr(start)), but times[1] is $(repr(first(times)))")
     unit = something(step, oneunit(first(times) - origin))
-    isconcretetype(promote_type(typeof(first(times) - origin), typeof(unit))) ||
+    is_length_like(first(times) - origin, unit) ||
         refuse("step is $(repr(step)), not a fixed length of time like the gaps between the times")
     rows = Dict{Int,Int}()
     for (row, time) in enumerate(times)
-        place = C.rounded(/(promote(time - origin, unit)...)) + 1
-        if !(isinteger(place) && 1 <= place <= C.constant(:MAX_TIME_POINTS))
-            most = C.constant(:MAX_TIME_POINTS) - 1
-            refuse("times[$row] is $time, not 0 to $most whole steps of $unit after $origin: see start and step")
-        end
-        earlier = get!(rows, Int(place), row)
+        place = step_offset(() -> "times[$row]", Clock(origin, unit), time) + 1
+        earlier = get!(rows, place, row)
         earlier == row || refuse("times[$earlier] and times[$row] are both $time")
     end
     values = collect(counts)

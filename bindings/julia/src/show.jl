@@ -1,6 +1,7 @@
 # How results print: one line inside other output, and more at the prompt.
 
 const FORECAST_ROWS = 10
+const FORECAST_SERIES = 3
 
 words(name::Symbol)::String = replace(string(name), '_' => ' ')
 counted(count::Integer, noun::String)::String = "$count $noun" * (count == 1 ? "" : "s")
@@ -21,13 +22,47 @@ function print_table(io::IO, rows::AbstractVector{<:NamedTuple})::Nothing
     end
 end
 
-function Base.show(io::IO, model::Model)::Nothing
-    kind = model.kind in (:custom, :static) ? string(model.kind) : uppercase(string(model.kind))
-    print(io, kind, " model of ", counted(model.agents, "agent"))
+either(states::Vector{String})::String = join(states, " or ")
+
+function Base.show(io::IO, arrow::Transition)::Nothing
+    print(io, either(arrow.from), " → ", either(arrow.to))
+    arrow.sources === nothing || print(io, ", by infection")
+    isempty(something(arrow.sources, ())) || print(io, " from ", either(arrow.sources))
+    arrow.stages == 1 || print(io, ", in ", arrow.stages, " stages")
+    arrow.dwell isa Symbol && print(io, ", after a ", arrow.dwell, " stay")
+    arrow.dwell isa Vector && print(io, ", after up to ", counted(length(arrow.dwell), "step"))
+    return nothing
 end
 
-Base.show(io::IO, ::MIME"text/plain", model::Model)::Nothing =
-    print(io, model, "\n  reports: ", model.observe, "\n  parameters: ", join(model.names, ", "))
+function Base.show(io::IO, stream::Stream)::Nothing
+    print(io, stream.kind, "s of ", stream.entering ? "entries into " : "agents in ", either(stream.states))
+    isempty(stream.from) || print(io, " from ", either(stream.from))
+    isempty(get(stream.options, :by, ())) || print(io, ", by ", join(stream.options.by, " and "))
+    get(stream.options, :until, nothing) === nothing || print(io, ", until ", stream.options.until)
+    return nothing
+end
+
+function print_parts(io::IO, title::String, names::Vector{Symbol}, parts::Vector)::Nothing
+    isempty(names) || print(io, "\n  ", title, ":")
+    return foreach((name, part) -> print(io, "\n    ", name, ": ", part), names, parts)
+end
+
+function Base.show(io::IO, model::Model)::Nothing
+    kind = model.kind isa Diagram ? "state" : string(model.kind)
+    print(io, model.kind in (:sis, :sir, :seir) ? uppercase(kind) : kind, " model of ", counted(model.agents, "agent"))
+end
+
+function Base.show(io::IO, ::MIME"text/plain", model::Model)::Nothing
+    print(io, model)
+    if has_streams(model)
+        print(io, "\n  states: ", join(keys(model_states(model)), ", "))
+        model.kind isa Diagram && print_parts(io, "transitions", model.kind.names, model.kind.arrows)
+        print_parts(io, "streams", model.observe.names, model.observe.each)
+    else
+        print(io, "\n  reports: ", model.observe)
+    end
+    print(io, "\n  parameters: ", join(model.names, ", "))
+end
 
 Base.show(io::IO, prior::Prior)::Nothing = print(io, "prior_", prior.kind, "(", join(prior.arguments, ", "), ")")
 
@@ -91,12 +126,33 @@ function Base.show(io::IO, forecast::Forecast)::Nothing
     print(io, horizon == 0 ? "Fitted curve" : "Forecast of $(counted(horizon, "time"))", " from the ", forecast.model)
 end
 
-function Base.show(io::IO, ::MIME"text/plain", forecast::Forecast)::Nothing
-    print(io, forecast, "\n  reported counts in ", counted(forecast.samples, "sample"), ":")
+function print_series(io::IO, forecast::Forecast, title::String, series::Symbol; which...)::Nothing
+    print(io, "\n  ", title, " in ", counted(forecast.samples, "sample"), ":")
     first_time = forecast.times > forecast.observed_times ? forecast.observed_times + 1 : 1
     times = unique(round.(Int, range(first_time, forecast.times; length=FORECAST_ROWS)))
-    mean, bands = means(forecast), quantiles(forecast)
+    clock = has_streams(forecast.model) ? forecast.model.observe.clock : Clock(1, 1)
+    mean, bands = means(forecast, series; which...), quantiles(forecast, series; which...)
     row = NamedTuple{(:time, :mean, :lower, :median, :upper)}
-    print_table(io, [row((time, mean[time], bands[time, :]...)) for time in times])
+    print_table(io, [row((string(time_at(clock, time - 1)), mean[time], bands[time, :]...)) for time in times])
+end
+
+print_counts(io::IO, forecast::Forecast, ::Symbol)::Nothing = print_series(io, forecast, "reported counts", :reported)
+
+function print_counts(io::IO, forecast::Forecast, streams::Streams)::Nothing
+    series = count_series(streams)
+    isempty(series) && print_series(io, forecast, "new cases", :new_cases)
+    for (stream, place) in Iterators.take(series, FORECAST_SERIES)
+        name, labels = streams.names[stream], stratum_labels(streams.strata[stream], place)
+        title = isempty(labels) ? "reported $name" : "reported $name ($(stratum_name(labels)))"
+        print_series(io, forecast, title, :reported; stream=name, stratum=isempty(labels) ? nothing : labels)
+    end
+    unshown = length(series) - FORECAST_SERIES
+    unshown > 0 && print(io, "\n  and ", unshown, " more series of counts")
+    return nothing
+end
+
+function Base.show(io::IO, ::MIME"text/plain", forecast::Forecast)::Nothing
+    print(io, forecast)
+    print_counts(io, forecast, forecast.model.observe)
     print_warning(io, diagnostics(forecast).warning)
 end

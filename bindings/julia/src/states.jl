@@ -10,7 +10,7 @@ struct ForwardBackward
 end
 
 "Calls a function whose first arguments are the model and the data, and whose last is the progress callback."
-on_problem(call::Function, model::Model, counts::AbstractVector, theta::Theta, tests::Any, progress::Watch) =
+on_problem(call::Function, model::Model, counts::Any, theta::Theta, tests::Any, progress::Watch) =
     watching(watch -> call(at(model, theta), new_observations(model, counts, tests), watch), progress)
 
 """
@@ -20,11 +20,11 @@ Solves a small population exactly, for [`log_likelihood`](@ref), [`state_probabi
 [`sample_trajectories`](@ref). A population that is too large is refused at once.
 """
 function forward_backward(
-    model::Model, counts::AbstractVector, theta::Theta; tests=(), progress::Watch=in_terminal(),
+    model::Model, counts::Any, theta::Theta; tests=(), progress::Watch=in_terminal(),
 )::ForwardBackward
     handle = on_problem(C.forward_backward_new, model, counts, theta, tests, progress)
-    C.note_memory(8 * Float64(model.states)^model.agents * length(counts))
     info = C.forward_backward_describe(handle)
+    C.note_memory(8 * Float64(model.states)^model.agents * info.times)
     impossible_at = info.log_likelihood == -Inf ? Int(info.zero_time) + 1 : nothing
     impossible_at === nothing || warn_of_zero(on_problem(C.exact_impossibility, model, counts, theta, tests, progress))
     return ForwardBackward(handle, model, info.times, info.log_likelihood, impossible_at)
@@ -51,7 +51,7 @@ end
 
 "Calls an exact method. If it gives -Inf, a warning says why."
 function exactly(
-    call::Function, model::Model, counts::AbstractVector, theta::Theta, tests::Any, progress::Watch,
+    call::Function, model::Model, counts::Any, theta::Theta, tests::Any, progress::Watch,
 )::Float64
     value = on_problem(call, model, counts, theta, tests, progress)
     value == -Inf && warn_of_zero(on_problem(C.exact_impossibility, model, counts, theta, tests, progress))
@@ -64,7 +64,7 @@ end
 The log-likelihood of a small population, with less memory than [`forward_backward`](@ref) needs.
 """
 exact_log_likelihood(
-    model::Model, counts::AbstractVector, theta::Theta; tests=(), progress::Watch=in_terminal(),
+    model::Model, counts::Any, theta::Theta; tests=(), progress::Watch=in_terminal(),
 )::Float64 = exactly(C.exact_log_likelihood, model, counts, theta, tests, progress)
 
 """
@@ -72,7 +72,7 @@ exact_log_likelihood(
 
 The exact log-likelihood of an SIS or SIR model of equal, fully connected agents, from the chain of their counts.
 """
-count_log_likelihood(model::Model, counts::AbstractVector, theta::Theta; progress::Watch=in_terminal())::Float64 =
+count_log_likelihood(model::Model, counts::Any, theta::Theta; progress::Watch=in_terminal())::Float64 =
     exactly(C.exact_count_log_likelihood, model, counts, theta, (), progress)
 
 """
@@ -162,14 +162,13 @@ gibbs_options(updates::NamedTuple)::C.Settings{C.GibbsOptions} = settings(C.gibb
 States by `[agent, time]` that have positive probability given the data.
 """
 function find_trajectory(
-    model::Model, counts::AbstractVector, theta::Theta; tests=(), seed::Integer=rand(UInt64),
+    model::Model, counts::Any, theta::Theta; tests=(), seed::Integer=rand(UInt64),
     progress::Watch=in_terminal(),
 )::Matrix{Int8}
-    states = Matrix{UInt8}(undef, model.agents, length(counts))
-    on_problem(model, counts, theta, tests, progress) do handle, observations, watch
-        C.gibbs_find_trajectory(handle, observations, seed, watch, states)
+    return on_problem(model, counts, theta, tests, progress) do handle, observations, watch
+        size = model.agents, time_points(observations)
+        states_from_c(filled(C.gibbs_find_trajectory, UInt8, size, handle, observations, seed, watch))
     end
-    return states_from_c(states)
 end
 
 """
@@ -179,14 +178,14 @@ The trajectory after one sweep that leaves its law given the data unchanged. `up
 the weights of `single_site`, `block`, `swap` and `resimulate` sweeps, or the `block_size`.
 """
 function gibbs_sweep(
-    model::Model, counts::AbstractVector, theta::Theta, trajectory::AbstractMatrix; updates::NamedTuple=NamedTuple(),
+    model::Model, counts::Any, theta::Theta, trajectory::AbstractMatrix; updates::NamedTuple=NamedTuple(),
     tests=(), seed::Integer=rand(UInt64), progress::Watch=in_terminal(),
 )::Matrix{Int8}
-    states = trajectory_to_c(model, trajectory, length(counts))
-    on_problem(model, counts, theta, tests, progress) do handle, observations, watch
+    return on_problem(model, counts, theta, tests, progress) do handle, observations, watch
+        states = trajectory_to_c(model, trajectory, time_points(observations))
         C.gibbs_sweep(handle, observations, gibbs_options(updates), new_rng(seed), watch, states)
+        states_from_c(states)
     end
-    return states_from_c(states)
 end
 
 """
@@ -196,14 +195,14 @@ Runs [`gibbs_sweep`](@ref) from a start that it finds. Returns `(; probabilities
 `[agent, time, state]` and `[agent, time, draw]`.
 """
 function gibbs_states(
-    model::Model, counts::AbstractVector, theta::Theta; draws::Integer=1000, warmup::Integer=draws, thin::Integer=1,
+    model::Model, counts::Any, theta::Theta; draws::Integer=1000, warmup::Integer=draws, thin::Integer=1,
     updates::NamedTuple=NamedTuple(), tests=(), seed::Integer=rand(UInt64), progress::Watch=in_terminal(),
 )::NamedTuple
-    outputs = state_outputs(model, length(counts), how_many(draws, "draws"))
-    on_problem(model, counts, theta, tests, progress) do handle, observations, watch
+    return on_problem(model, counts, theta, tests, progress) do handle, observations, watch
+        outputs = state_outputs(model, time_points(observations), how_many(draws, "draws"))
         C.gibbs_sample(handle, observations, gibbs_options(updates), warmup, draws, thin, seed, watch, outputs...)
+        state_results(outputs...)
     end
-    return state_results(outputs...)
 end
 
 state_outputs(model::Model, times::Int, draws::Int)::Tuple =

@@ -14,12 +14,20 @@ function with_reporting(model::Model, given::Optional{Theta}, argument::String):
 end
 
 for name in (
-    :bif, :choose_particles, :exact_log_likelihood, :find_trajectory, :forward_backward, :gibbs_states, :gibbs_sweep,
-    :likelihood_grid, :log_density, :particle_filter, :smooth_states,
+    :bif, :choose_particles, :exact_log_likelihood, :find_trajectory, :forward_backward, :gibbs_states,
+    :particle_filter, :smooth_states,
 )
-    @eval $name(model::Model, ::Nothing, theta::Theta, rest...; tests=(), options...) =
-        $name(model, no_counts(tests), with_reporting(model, theta, "theta"), rest...; tests, options...)
+    @eval $name(model::Model, ::Nothing, theta::Theta; tests=(), options...) =
+        $name(model, no_counts(tests), with_reporting(model, theta, "theta"); tests, options...)
 end
+
+for name in (:gibbs_sweep, :log_density)
+    @eval $name(model::Model, ::Nothing, theta::Theta, trajectory::AbstractMatrix; tests=(), options...) =
+        $name(model, no_counts(tests), with_reporting(model, theta, "theta"), trajectory; tests, options...)
+end
+
+likelihood_grid(model::Model, ::Nothing, theta::Theta, axes::Pair...; tests=(), options...)::Array{Float64} =
+    likelihood_grid(model, no_counts(tests), with_reporting(model, theta, "theta"), axes...; tests, options...)
 
 for name in (:gibbs, :maximum_likelihood, :pmmh)
     @eval $name(model::Model, ::Nothing; tests=(), fixed::Optional{Named}=nothing, options...) =

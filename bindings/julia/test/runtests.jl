@@ -37,7 +37,8 @@ infectious_shares(trajectories::Array{Int8,3})::Matrix{Float64} = mean(trajector
 
 @testset "EpiSMC" begin
     @testset "$name" for name in (
-        "model", "input", "distributions", "filter", "states", "inference", "poor_runs", "safety", "checkout",
+        "model", "input", "distributions", "filter", "states", "inference", "poor_runs", "state_model", "streams",
+        "safety", "checkout",
     )
         include("$name.jl")
     end

@@ -17,10 +17,10 @@ Base.showerror(io::IO, error::EpiSMCError)::Nothing = print(io, "EpiSMCError(:",
 const POSITION = r"""
     "(?:[^"\\]|\\.)*" (*SKIP)(*FAIL) |
     (?<=\w\[) \d+ (?=\]) |
-    (?<=\b[Aa]gent\s | \b[Tt]ime\s | \bpoint\s | \b[Cc]hain\s | \brow\s) \d+
+    (?<=\b[Aa]gent\s | \b[Tt]ime\s | \bpoint\s | \b[Cc]hain\s | \brow\s | \bstratum\s) \d+
 """x
 
-"The library's text, with its positions, agents, times, points, chains and rows counted from 1."
+"The library's text, with its positions, agents, times, points, chains, rows and strata counted from 1."
 renumbered(text::String)::String = replace(text, POSITION => digits -> parse(BigInt, digits) + 1)
 
 "A struct of settings, with all that it points to."

@@ -10,6 +10,14 @@ const CONSTANTS = Pair{Symbol,Int}[
     :MAX_COVARIATES => 1000,
     :MAX_LAYERS => 1000,
     :MAX_STATES => 16,
+    :MAX_NAMED_STATES => 60,
+    :MAX_TRANSITIONS => 1000,
+    :MAX_EXITS => 15,
+    :MAX_STAGES => 4096,
+    :MAX_ALL_STAGES => 65000,
+    :MAX_STREAMS => 1000,
+    :MAX_STRATA => 100000,
+    :MAX_PLACES => 8192,
     :MAX_COUNT => 1000000000,
     :MAX_THREADS => 1024,
     :MAX_FACTOR => 1,
@@ -34,7 +42,11 @@ const CONSTANTS = Pair{Symbol,Int}[
     :DIRECTION_DIRECTED => 1,
     :PRESSURE_SHARE => 0,
     :PRESSURE_COUNT => 1,
+    :KERNEL_POWER => 0,
+    :KERNEL_EXPONENTIAL => 1,
+    :KERNEL_CAUCHY => 2,
     :NO_GROUP => -1,
+    :EVERYONE => -1,
     :COUNTED_PREVALENCE => 0,
     :COUNTED_INCIDENCE => 1,
     :FAMILY_BINOMIAL => 0,
@@ -53,6 +65,15 @@ const CONSTANTS = Pair{Symbol,Int}[
     :DOMAIN_POSITIVE => 1,
     :DOMAIN_PROBABILITY => 2,
     :NO_COMPARTMENTS => -1,
+    :STAY_STAGES => 0,
+    :STAY_STEPS => 1,
+    :STAY_GAMMA => 2,
+    :STAY_LOGNORMAL => 3,
+    :STAY_WEIBULL => 4,
+    :STREAM_COUNT => 0,
+    :STREAM_TEST => 1,
+    :STREAM_RECORD => 2,
+    :END_OF_DATA => -1,
     :REPORT_NONE => -1,
     :REPORT_MISSING => -2,
     :LABELS_COVARIATE => 0,
@@ -114,7 +135,15 @@ const CONSTANTS = Pair{Symbol,Int}[
     :SERIES_REPORTED => -1,
     :SERIES_TOTAL => -2,
     :SERIES_NEW_CASES => -3,
+    :SERIES_COUNTS => -16,
 ]
+
+struct Change
+    column::Csize_t
+    time::Csize_t
+    agent::Int64
+    value::Float64
+end
 
 struct Reporting
     size::Csize_t
@@ -164,6 +193,49 @@ struct ModelInfo
     parameters::Csize_t
     compartments::Int32
     counted::Int32
+    count_series::Csize_t
+end
+
+struct Transition
+    size::Csize_t
+    name::Ptr{Cchar}
+    from::Ptr{Cvoid}
+    from_length::Csize_t
+    to::Ptr{Cvoid}
+    to_length::Csize_t
+    rate::Ptr{Cvoid}
+    split::Ptr{Cvoid}
+    infection::Int32
+    stay::Int32
+    sources::Ptr{Cvoid}
+    sources_length::Csize_t
+    stages::Csize_t
+    dwell::Ptr{Float64}
+    dwell_length::Csize_t
+    shape::Ptr{Float64}
+end
+
+struct Stream
+    size::Csize_t
+    name::Ptr{Cchar}
+    kind::Int32
+    entering::Int32
+    states::Ptr{Cvoid}
+    states_length::Csize_t
+    from::Ptr{Cvoid}
+    from_length::Csize_t
+    strata::Ptr{Int64}
+    strata_length::Csize_t
+    stratum_names::Ptr{Cvoid}
+    stratum_names_length::Csize_t
+    family::Int32
+    reporting::Ptr{Float64}
+    reporting_by::Ptr{Cvoid}
+    dispersion::Ptr{Float64}
+    sensitivity::Ptr{Float64}
+    specificity::Ptr{Float64}
+    detection::Ptr{Float64}
+    until::Int64
 end
 
 struct AgentTest
@@ -177,6 +249,15 @@ end
 struct ObservationsInfo
     times::Csize_t
     tests::Csize_t
+    rows::Csize_t
+end
+
+struct Row
+    stream::Csize_t
+    kind::Int32
+    subject::Csize_t
+    time::Csize_t
+    value::Int64
 end
 
 struct BifInfo
@@ -369,10 +450,15 @@ end
 @abi contacts_new_network(agents::Csize_t, edges::Array{Csize_t}, weights::Array{Float64}, direction::Int32,
     contacts::Out{Handle{:contacts}})
 @abi contacts_new_groups(labels::Array{Int64}, contacts::Out{Handle{:contacts}})
+@abi contacts_new_mixing(labels::Array{Int64}, matrix::Array{Float64}, contacts::Out{Handle{:contacts}})
+@abi contacts_new_spatial(coordinates::Array{Float64}, dimensions::Csize_t, shape::Int32, parameter::Float64,
+    contacts::Out{Handle{:contacts}})
 @abi layer_new(name::String, contacts::Array{Handle{:contacts}}, starts::Array{Csize_t}, pressure::Int32,
     coefficient::Ref{Float64}, layer::Out{Handle{:layer}})
 @abi rate_new_per_agent(values::Array{Float64}, rate::Out{Handle{:rate}})
 @abi rate_new_regression(covariates::Array{Float64}, names::Array{String}, coefficients::Array{Float64},
+    rate::Out{Handle{:rate}})
+@abi rate_new_varying(changes::Array{Change}, names::Array{String}, coefficients::Array{Float64},
     rate::Out{Handle{:rate}})
 @abi reporting_default(reporting::Sized{Reporting})
 @abi epidemic_default(epidemic::Sized{Epidemic})
@@ -381,16 +467,34 @@ end
 @abi model_new_custom(custom::Settings{CustomModel}, reporting::Settings{Reporting}, model::Out{Handle{:model}})
 @abi model_with_parameters(model::Handle{:model}, values::Array{Float64}, changed::Out{Handle{:model}})
 @abi model_describe(model::Handle{:model}, info::Sized{ModelInfo})
+@abi model_state_names(model::Handle{:model}, text::Out{Handle{:bytes}})
+@abi model_parameter_index(model::Handle{:model}, name::String, index::Out{Csize_t})
+@abi model_mean_stays(model::Handle{:model}, time::Csize_t, stays::Array{Float64})
 @abi model_parameter(model::Handle{:model}, index::Csize_t, name::Out{Ptr{UInt8}}, domain::Out{Int32})
 @abi model_parameter_values(model::Handle{:model}, values::Array{Float64})
 @abi model_transition_probabilities(model::Handle{:model}, time::Csize_t, previous::Array{UInt8},
     probabilities::Array{Float64})
 @abi model_report_log_density(model::Handle{:model}, time::Csize_t, count::Csize_t, total::Csize_t,
     log_density::Out{Float64})
+@abi transition_default(transition::Sized{Transition})
+@abi stream_default(stream::Sized{Stream})
+@abi builder_new(agents::Csize_t, step_size::Float64, builder::Out{Handle{:builder}})
+@abi builder_add_transition(builder::Handle{:builder}, transition::Settings{Transition})
+@abi builder_add_state(builder::Handle{:builder}, name::String, initial::Handle{:rate}, infectiousness::Handle{:rate})
+@abi builder_add_layer(builder::Handle{:builder}, layer::Handle{:layer})
+@abi builder_add_stream(builder::Handle{:builder}, stream::Settings{Stream})
+@abi builder_set_rule(builder::Handle{:builder}, custom::Settings{CustomModel}, states::Array{String},
+    moves::Array{String})
+@abi builder_model(builder::Handle{:builder}, model::Out{Handle{:model}})
 @abi observations_new(reports::Array{Int64}, tests::Array{AgentTest}, observations::Out{Handle{:observations}})
 @abi observations_describe(observations::Handle{:observations}, info::Sized{ObservationsInfo})
 @abi observations_reports(observations::Handle{:observations}, reports::Array{Int64})
 @abi observations_tests(observations::Handle{:observations}, tests::Array{AgentTest})
+@abi observations_new_rows(model::Handle{:model}, rows::Array{Row}, times::Int64,
+    observations::Out{Handle{:observations}})
+@abi observations_rows(observations::Handle{:observations}, rows::Array{Row})
+@abi model_simulate_rows(model::Handle{:model}, design::Handle{:observations}, rng::Handle{:rng}, progress::Progress,
+    trajectory::Array{UInt8}, observations::Out{Handle{:observations}})
 @abi labels_warnings(name::String, labels::Array{String}, kind::Int32, text::Out{Handle{:bytes}})
 @abi model_data_warnings(model::Handle{:model}, observations::Handle{:observations}, text::Out{Handle{:bytes}})
 @abi model_simulate(model::Handle{:model}, schedule::Array{UInt8}, rng::Handle{:rng}, progress::Progress,
@@ -432,6 +536,7 @@ end
 @abi filter_step(filter::Handle{:filter}, progress::Progress, stepped::Out{Int32})
 @abi filter_run(filter::Handle{:filter}, progress::Progress)
 @abi filter_observe(filter::Handle{:filter}, report::Int64, tests::Array{AgentTest}, progress::Progress)
+@abi filter_extend(filter::Handle{:filter}, observations::Handle{:observations}, progress::Progress)
 @abi filter_clone(filter::Handle{:filter}, copy::Out{Handle{:filter}})
 @abi filter_save(filter::Handle{:filter}, bytes::Out{Handle{:bytes}})
 @abi filter_restore(model::Handle{:model}, bytes::Array{UInt8}, filter::Out{Handle{:filter}})

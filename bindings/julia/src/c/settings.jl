@@ -7,9 +7,9 @@ const ENUMERATIONS = Dict(
         Symbol(lowercase(chop(string(name); head=length("$(group)_"), tail=0))) => Int32(value) for
         (name, value) in CONSTANTS if startswith(string(name), "$(group)_")
     ] for group in (
-        :COMPARTMENTS, :COUNTED, :DIRECTION, :DOMAIN, :ERROR, :ESTIMATOR, :FAMILY, :FIT, :LABELS, :LIKELIHOOD,
-        :METHOD, :PRESSURE, :PRIOR, :PROPOSAL, :RESAMPLING, :SAMPLER, :SERIES, :START, :STATIC_SAMPLER,
-        :TRANSMISSION, :TWIST, :WARNING, :ZERO,
+        :COMPARTMENTS, :COUNTED, :DIRECTION, :DOMAIN, :ERROR, :ESTIMATOR, :FAMILY, :FIT, :KERNEL, :LABELS,
+        :LIKELIHOOD, :METHOD, :PRESSURE, :PRIOR, :PROPOSAL, :RESAMPLING, :SAMPLER, :SERIES, :START, :STATIC_SAMPLER,
+        :STAY, :STREAM, :TRANSMISSION, :TWIST, :WARNING, :ZERO,
     )
 )
 
