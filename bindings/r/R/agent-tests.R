@@ -1,26 +1,37 @@
 # Reads tests of single agents.
 
-# The columns that the library takes, and the `row` that each test came from. A row without a result is no test.
+# The `time`, `subject` and `value` of each result, and its `row` and `place`. A row without a result is no test.
+result_rows <- function(tests, name, ids, id = "id") {
+  names <- c("positive", "result")
+  codes <- required_column(check_frame(tests, name), names, name)
+  positive <- test_results(codes, value_labels(tests[[column_name(tests, names, name)]]), row_of(name))
+  rows <- which(!is.na(positive))
+  place <- function(index) row_of(name)(rows[index])
+  list(
+    time = as_times(time_column(tests, name)[rows], place),
+    subject = match_agents(required_column(tests, id, name)[rows], ids, place) - 1L,
+    value = positive[rows],
+    row = rows,
+    place = place
+  )
+}
+
+# The tests of a preset, which bring their own accuracy: the columns that the library takes, and each one's `row`.
 test_rows <- function(tests, ids) {
   if (is.null(tests) || identical(dim(tests), c(0L, 0L))) {
     tests <- data.frame(time = 0, id = 0, positive = NA, sensitivity = 1, specificity = 1)
   }
-  if (!is.data.frame(tests)) {
-    abort("`tests` is ", shown(tests), ", not a data frame")
+  read <- result_rows(tests, "`tests`", ids)
+  accuracy <- function(name) {
+    as_probabilities(required_column(tests, name, "`tests`")[read$row], read$place, paste("the", name))
   }
-  names <- c("positive", "result")
-  codes <- required_column(tests, names, "`tests`")
-  positive <- test_results(codes, value_labels(tests[[column_name(tests, names, "`tests`")]]))
-  rows <- which(!is.na(positive))
-  place <- function(index) row_of("`tests`")(rows[index])
-  column <- function(name) required_column(tests, name, "`tests`")[rows]
   list(
-    time = as_times(time_column(tests, "`tests`")[rows], place),
-    agent = match_agents(column("id"), ids, place) - 1L,
-    positive = positive[rows],
-    sensitivity = as_probabilities(column("sensitivity"), place, "the sensitivity"),
-    specificity = as_probabilities(column("specificity"), place, "the specificity"),
-    row = rows
+    time = read$time,
+    agent = read$subject,
+    positive = read$value,
+    sensitivity = accuracy("sensitivity"),
+    specificity = accuracy("specificity"),
+    row = read$row
   )
 }
 
@@ -33,8 +44,7 @@ result_words <- list(
 unclear_results <- c("inconclusive", "indeterminate", "equivocal", "invalid", "pending", "unknown", "don't know")
 
 # 1, 0 or NA. `labels` are what a file from SPSS, Stata or SAS calls the results.
-test_results <- function(results, labels) {
-  place <- row_of("`tests`")
+test_results <- function(results, labels, place) {
   words <- replace(tolower(trimmed(results)), is_blank(results), NA)
   words <- sub("^([01])[.]0+$", "\\1", words)
   labels <- rep_len(tolower(trimmed(labels)), length(words))

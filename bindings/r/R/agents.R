@@ -72,11 +72,10 @@ rival_labels <- function(table) {
   if (!are_row_numbers(rival)) id_labels(rival)
 }
 
-# Spreadsheets save rows that only look empty, and with no ids nothing else would catch them.
+# With no ids, nothing else would catch an empty row.
 warn_of_empty_rows <- function(table) {
-  columns <- Filter(function(column) is.atomic(column) && NCOL(column) == 1, as.list(table))
-  empty <- which(Reduce(`&`, lapply(columns, function(column) is_blank(plain_values(column))), length(columns) > 1))
-  if (length(empty) > 0 && length(columns) == ncol(table)) {
+  empty <- setdiff(seq_len(nrow(table)), filled_rows(table))
+  if (length(empty) > 0 && ncol(table) > 1) {
     warn_of_input(paste0(
       "Row ", empty[1], " of `agents` is empty, but counts as an agent. Drop empty rows, or add a column `id`."
     ))

@@ -30,7 +30,7 @@ trajectory_matrix <- function(codes, model, clock, times) {
 }
 
 trajectory_codes <- function(trajectory, model, data) {
-  shape <- c(length(data$counts), length(model$ids))
+  shape <- c(step_count(data), length(model$ids))
   if (is.data.frame(trajectory)) {
     trajectory <- as.matrix(trajectory)
   }

@@ -5,7 +5,7 @@
 #' [custom_model()] by a built-in model that resembles it. Estimates stay unbiased whichever is used.
 #'
 #' @inheritParams particle_filter
-#' @param model A model from [agent_model()].
+#' @param model A model from [agent_model()], or from [state_model()] for the twist `"agent_level"`.
 #' @param twist `"agent_level"`, with a factor for each agent; `"mean_field"`, which treats agents as equal;
 #'   `"translated_poisson"`, a cheaper form of that; or `"clustered"`, which treats agents of one cluster as equal.
 #' @param clusters For the clustered twist: the number of clusters to find from the rates, or each agent's cluster.

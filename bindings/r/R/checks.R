@@ -113,6 +113,20 @@ check_class <- function(value, class, maker, name = deparse(substitute(value))) 
   value
 }
 
+check_frame <- function(value, name) {
+  if (!is.data.frame(value)) {
+    abort(name, " is ", shown(value), ", not a data frame")
+  }
+  value
+}
+
+check_formula <- function(value, example, name = deparse(substitute(value))) {
+  if (!inherits(value, "formula")) {
+    abort("`", name, "` is ", shown(value), ", not a formula such as ", example)
+  }
+  value
+}
+
 # A misspelt argument would otherwise vanish into the dots of a generic.
 check_no_dots <- function(...) {
   if (...length() > 0) abort("unknown argument ", listed(names(list(...))[1] %||% "without a name"))

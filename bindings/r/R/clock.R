@@ -37,17 +37,25 @@ started_clock <- function(clock, ...) {
 
 longest_series <- 1e6
 
-to_steps <- function(clock, times, place) {
+# The times as the clock reads them.
+clock_times <- function(clock, times, place) {
   start <- clock$start %||% 0
   times <- on_clock(clock, times)
   if (isTRUE(clock$takes_numbers) && !is_date(times)) {
     times <- start + times
   }
+  why <- paste0("but the model starts at ", shown(start), ": give `start` and all times as Dates, or all as numbers")
+  refuse_any(length(times) > 0 && is_date(times) != is_date(start), shown_times(times), place, "the time", why)
+  times
+}
+
+exact_steps <- function(clock, times) (as.double(times) - as.double(clock$start %||% 0)) / clock$step
+
+to_steps <- function(clock, times, place) {
+  start <- clock$start %||% 0
+  times <- clock_times(clock, times, place)
   refuse <- function(bad, ...) refuse_any(bad, shown_times(times), place, "the time", paste0(...))
-  if (length(times) > 0 && is_date(times) != is_date(start)) {
-    refuse(TRUE, "but the model starts at ", shown(start), ": give `start` and all times as Dates, or all as numbers")
-  }
-  exact <- (as.double(times) - as.double(start)) / clock$step
+  exact <- exact_steps(clock, times)
   steps <- round(exact)
   from <- time_labels(start)
   refuse(steps < 0, "before the model's start, ", from)
@@ -78,6 +86,11 @@ warn_of_calendar_codes <- function(start, times, place) {
 }
 
 to_times <- function(clock, steps) (clock$start %||% 0) + steps * clock$step
+
+# What `time` means in a formula.
+formula_times <- function(clock, steps) {
+  if (is_date(clock$start)) steps * (clock$step / clock$unit) else to_times(clock, steps)
+}
 
 # The times of a plain vector: one per unit of time.
 regular_times <- function(clock, count) (clock$start %||% 0) + (seq_len(count) - 1) * clock$unit

@@ -27,6 +27,12 @@ plain_values <- function(values) {
   values
 }
 
+# Spreadsheets save rows that only look empty.
+filled_rows <- function(table) {
+  is_empty <- function(column) if (is.atomic(column) && NCOL(column) == 1) is_blank(plain_values(column)) else FALSE
+  which(!Reduce(`&`, lapply(table, is_empty), rep(TRUE, nrow(table))))
+}
+
 # The columns of a data frame, named by its row names if those are text.
 named_by_rows <- function(table) {
   labels <- attr(table, "row.names")

@@ -1,7 +1,7 @@
 #' Describe one kind of contact
 #'
-#' Use this in the `network` argument of [agent_model()] to set how a layer of contacts acts, or to let it change over
-#' time. A layer that needs none of these settings can be given to `network` as it is.
+#' Use this in the `network` argument of [agent_model()] or [state_model()] to set how a layer of contacts acts, or to
+#' let it change over time. A layer that needs none of these settings can be given to `network` as it is.
 #'
 #' @param contacts Who can infect whom. One of:
 #'   * `NULL`: everyone meets everyone.
@@ -16,6 +16,7 @@
 #'   * An igraph graph. Its vertex names are agents' ids, as is an attribute `label` or `id` that holds only those.
 #'     Otherwise it is in the order of `agents`. The edge attribute `weight` is used. Repeated edges are one edge, with
 #'     a warning.
+#'   * A [spatial_kernel()] or a [mixing_matrix()], to which `pressure` and `directed` do not apply.
 #'   * With `start`, a list of the above: one for each period.
 #' @param pressure `"share"` if the pressure on an agent is the weighted share of its contacts that are infectious, or
 #'   `"count"` if it is their number or total weight.
@@ -25,7 +26,7 @@
 #'   in a named list. With an intercept in `infection`, one layer should go without, as only products can be estimated.
 #' @param start For contacts that change, the time from which each element of `contacts` holds. The first must be the
 #'   model's start.
-#' @return A layer for [agent_model()].
+#' @return A layer for [agent_model()] or [state_model()].
 #' @examples
 #' pupils <- data.frame(home = rep(1:20, each = 3), class = rep(1:3, 20))
 #' nobody <- data.frame(from = integer(), to = integer())
@@ -112,6 +113,10 @@ new_contacts <- function(contacts, directed, label, population) {
     list(kind = "everyone")
   } else if (inherits(contacts, "formula")) {
     list(kind = "groups", groups = group_numbers(contacts, label, population))
+  } else if (inherits(contacts, "epismc_kernel")) {
+    kernel_contacts(contacts, label, population)
+  } else if (inherits(contacts, "epismc_mixing")) {
+    mixing_contacts(contacts, label, population)
   } else if (inherits(contacts, "igraph")) {
     graph_edges(contacts, directed, label, ids)
   } else if (is.data.frame(contacts) || is_edge_matrix(contacts)) {
@@ -133,11 +138,16 @@ group_numbers <- function(formula, label, population) {
       "several layers go in a named list, and NULL lets everyone meet"
     )
   }
-  columns <- lapply(frame, plain_values)
-  alone <- Reduce(`|`, lapply(c(columns, pasted_columns(formula, population$table)), is_blank))
-  if (all(alone)) {
+  groups <- combination_numbers(lapply(frame, plain_values), formula, population)
+  if (all(groups == -1)) {
     warn_of_input(paste0(label, " is ", deparse1(formula), ", which is missing for every agent, so nobody meets."))
   }
+  groups
+}
+
+# For each agent, the first that has the same values, or -1 if one is missing.
+combination_numbers <- function(columns, formula, population) {
+  alone <- Reduce(`|`, lapply(c(columns, pasted_columns(formula, population$table)), is_blank))
   keys <- do.call(paste, unname(lapply(columns, function(values) match(values, values))))
   ifelse(alone, -1L, match(keys, keys) - 1L)
 }
@@ -157,6 +167,8 @@ describe_layer <- function(layer, clock) {
       counted(length(setdiff(contacts$groups, -1)), "group"),
       if (any(contacts$groups == -1)) paste(", and", counted(sum(contacts$groups == -1), "agent"), "in none")
     ),
+    spatial = paste(from_code(contacts$shape, "kernel"), "kernel in", counted(contacts$dimensions, "dimension")),
+    mixing = paste("mixing matrix of", counted(sqrt(length(contacts$matrix)), "group")),
     network = counted(
       length(contacts$edges) / 2,
       paste0(
@@ -172,8 +184,7 @@ describe_layer <- function(layer, clock) {
     if (changes > 0) {
       paste(", then", counted(changes, "change"), "from time", time_labels(to_times(clock, layer$periods[[2]]$start)))
     },
-    "; pressure by ",
-    layer$pressure,
+    if (!contacts$kind %in% c("spatial", "mixing")) paste("; pressure by", layer$pressure),
     if (layer$coefficient) paste0(", times contact[", layer$name, "]")
   )
 }

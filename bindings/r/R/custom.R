@@ -13,7 +13,13 @@
 #' @param states The names of the states, from 2 to 16 of them.
 #' @param parameters The model's own parameters: a named vector of their domains, each `"real"`, `"positive"` or
 #'   `"probability"`.
-#' @param infectious The state that counts and tests are about.
+#' @param infectious The states whose entries are new cases, and that counts and tests are about unless `observe` has
+#'   streams.
+#' @param observe `"prevalence"` or `"incidence"`, as in [agent_model()]; or a named list of [streams]. With several
+#'   `infectious` states or with `moves`, the first two make one stream of counts called `cases`.
+#' @param moves The changes of state that `dynamics` can make, such as `list(S = "I", I = c("R", "D"))`, or a data frame
+#'   of `from` and `to`. By default it can make all. They show that an event happens only once, as records with
+#'   intervals need, and make exact methods quicker.
 #' @param vectorised If `TRUE`, `previous` is a matrix with a row per agent and a column per particle, and `dynamics`
 #'   returns a list of matrices of that shape. This saves many calls.
 #' @inheritParams agent_model
@@ -46,7 +52,8 @@ custom_model <- function(
   reporting_multiplier = NULL,
   start = NULL,
   time_unit = 1,
-  id = NULL
+  id = NULL,
+  moves = NULL
 ) {
   if (!is.function(dynamics)) {
     abort("`dynamics` is ", shown(dynamics), ", not a function")
@@ -55,30 +62,67 @@ custom_model <- function(
     abort("`initial` is ", shown(initial), ", not a function")
   }
   check_state_names(states)
-  infectious <- unname(check_choice(infectious, states))
+  infectious <- vapply(check_states(infectious), check_choice, "", unname(states), "infectious", USE.NAMES = FALSE)
+  population <- new_population(agents, id)
+  clock <- new_clock(start, time_unit)
+  parts <- list(
+    dynamics = dynamics,
+    initial = initial,
+    row_labels = attr(population$table, "row.names"),
+    vectorised = check_flag(vectorised),
+    states = unname(states),
+    state_order = unname(states),
+    own_names = as.character(names(parameters)),
+    own_domains = domain_codes(parameters)
+  )
+  if (is_text(observe) && length(infectious) == 1 && is.null(moves)) {
+    parts$states <- append(setdiff(states, infectious), infectious, after = 1)
+    return(new_model("custom", population$ids, clock, observe, family, reporting_multiplier, parts))
+  }
+  observe <- rule_streams(observe, infectious, if (!missing(family)) family, reporting_multiplier)
+  book <- new_rate_book(population, clock)
+  traits <- state_traits(infectiousness(infectious), "infectious", book)
+  parts <- c(parts, list(infectious = infectious, traits = traits, moves = move_pairs(moves), step_size = 1))
+  new_stream_model("custom", book, observe, parts)
+}
+
+domain_codes <- function(parameters) {
   if (length(parameters) > 0 && !(is.character(parameters) && has_unique_names(parameters))) {
     abort("`parameters` must name each parameter's domain, as in c(rate = \"positive\")")
   }
-  domains <- vapply(names(parameters), function(name) check_choice(parameters[[name]], enumerations$domain, name), "")
-  population <- new_population(agents, id)
-  new_model(
-    "custom",
-    population$ids,
-    new_clock(start, time_unit),
-    observe,
-    family,
-    reporting_multiplier,
-    list(
-      dynamics = dynamics,
-      initial = initial,
-      row_labels = attr(population$table, "row.names"),
-      vectorised = check_flag(vectorised),
-      states = append(setdiff(states, infectious), infectious, after = 1),
-      state_order = unname(states),
-      own_names = as.character(names(parameters)),
-      own_domains = to_code(domains, "domain")
-    )
-  )
+  domain <- function(name) check_choice(parameters[[name]], enumerations$domain, name)
+  to_code(vapply(names(parameters), domain, ""), "domain")
+}
+
+rule_streams <- function(observe, infectious, family, reporting_multiplier) {
+  if (!is.null(reporting_multiplier)) {
+    abort("a model with streams takes no `reporting_multiplier`: give count_of() a formula in `time` as `reporting`")
+  }
+  if (is_text(observe)) {
+    event <- if (check_option(observe, "observe") == "incidence") "entering" else "states"
+    arguments <- stats::setNames(list(infectious, family %||% "binomial"), c(event, "family"))
+    return(list(cases = do.call(count_of, arguments)))
+  }
+  if (!is.null(family)) {
+    abort("a model with streams takes no `family`: give it to count_of()")
+  }
+  observe
+}
+
+# The state before and after each move in turn.
+move_pairs <- function(moves) {
+  if (is.null(moves)) {
+    return(character())
+  }
+  if (is.data.frame(moves) || is.matrix(moves)) {
+    moves <- as.data.frame(moves)
+    ends <- moves[edge_ends(moves, NULL, "`moves`")]
+  } else if (!is.null(names(moves))) {
+    ends <- list(rep(names(moves), lengths(moves)), unlist(moves))
+  } else {
+    abort("`moves` must name the states that each state leads to, as in list(S = \"I\", I = c(\"R\", \"D\"))")
+  }
+  as.vector(rbind(check_states(ends[[1]], "moves"), check_states(ends[[2]], "moves")))
 }
 
 check_state_names <- function(states) {

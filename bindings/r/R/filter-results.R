@@ -5,11 +5,12 @@
 #' @return
 #' * `logLik()`: the logarithm of the likelihood estimate, over the steps done.
 #' * `as.data.frame()`: a row per step done, with its `time`, `count`, the `increment` it added to the log-likelihood,
-#'   and the particles' effective number, `ess`.
+#'   and the particles' effective number, `ess`. A model with [streams] has no one `count`.
 #' * `summary()`: how far to trust the run. A list of the `log_likelihood`; an estimate of its `variance`; the `twist`
 #'   that guided the particles and how its `fit` went; `lowest_ess` and `lowest_ess_time`; the number of `resamplings`;
 #'   `zero_time`, `zero_reason` and `zero_explanation`, which are `NA` unless the likelihood is zero; and `warning`,
 #'   which is `"noisy"`, `"contradicted"` or `"particles_ran_out"` if the variance cannot be trusted, and else `NA`.
+#'   Where stays have stages or a law, `mean_stay` describes their [true means][mean_stays].
 #' * `coef()`: the parameters that it ran at.
 #' * `weights()`, `particle_states()`: the particles' weights, and their states by particle and agent, at the last step.
 #' * `filtering_probabilities()`: a matrix by agent and state, at the last step done and given the data up to then.
@@ -24,7 +25,7 @@
 NULL
 
 new_log_likelihood <- function(value, free_parameters, data) {
-  structure(value, df = free_parameters, nobs = sum(!is.na(data$counts)) + length(data$tests$time), class = "logLik")
+  structure(value, df = free_parameters, nobs = data_size(data), class = "logLik")
 }
 
 # The data that a filter has been through.
@@ -44,13 +45,15 @@ coef.epismc_filter <- function(object, ...) object$theta[is_set(object)]
 #' @export
 as.data.frame.epismc_filter <- function(x, ...) {
   data <- data_done(x)
-  data.frame(time = observation_times(data), count = data$counts, increment = x$increments, ess = x$ess)
+  columns <- list(time = observation_times(data), count = data$counts, increment = x$increments, ess = x$ess)
+  data.frame(Filter(Negate(is.null), columns))
 }
 
 #' @rdname filter_results
 #' @export
 summary.epismc_filter <- function(object, ...) {
-  structure(c(list(log_likelihood = object$log_likelihood), object$diagnostics), class = "epismc_filter_summary")
+  found <- c(list(log_likelihood = object$log_likelihood), object$diagnostics, mean_stay = describe_stays(object))
+  structure(found, class = "epismc_filter_summary")
 }
 
 #' @rdname filter_results
@@ -82,14 +85,21 @@ verdict_fields <- function(diagnostics) {
 }
 
 describe_data <- function(data) {
-  if (length(data$counts) == 0) {
+  if (step_count(data) == 0) {
     return("none yet")
   }
-  tests <- length(data$tests$time)
   span <- time_labels(range(observation_times(data)))
+  paste0(data_amounts(data), ", over the times ", span[1], " to ", span[2])
+}
+
+data_amounts <- function(data) {
+  if (!is.null(data$rows)) {
+    return(toString(paste(unlist(Map(counted, stream_sizes(data), data$kinds)), "in", names(data$kinds))))
+  }
+  tests <- length(data$tests$time)
   counts <- sum(!is.na(data$counts))
   amounts <- c(if (counts > 0 || tests == 0) counted(counts, "count"), if (tests > 0) counted(tests, "test"))
-  paste0(paste(amounts, collapse = " and "), ", over the times ", span[1], " to ", span[2])
+  paste(amounts, collapse = " and ")
 }
 
 #' @export
@@ -99,7 +109,7 @@ print.epismc_filter <- function(x, ...) {
     paste("Particle filter for the", model_title(x$model)),
     c(
       data = describe_data(x$data),
-      done = if (done < length(x$data$counts)) paste(done, "of", counted(length(x$data$counts), "step")),
+      done = if (done < step_count(x$data)) paste(done, "of", counted(step_count(x$data), "step")),
       method = paste0(from_code(x$settings$method, "method"), ", with ", counted(x$settings$particles, "particle")),
       `log-likelihood` = estimate_text(x$log_likelihood, sqrt(x$diagnostics$variance)),
       verdict_fields(x$diagnostics)
@@ -117,6 +127,7 @@ print.epismc_filter_summary <- function(x, ...) {
       twist = gsub("_", " ", paste0(x$twist, if (x$fit != "not_fitted") paste0(" (", x$fit, ")"))),
       `lowest ESS` = sprintf("%.1f, at time %s", x$lowest_ess, time_labels(x$lowest_ess_time)),
       resamplings = format(x$resamplings),
+      `mean stay` = x$mean_stay,
       verdict_fields(x)
     )
   )
@@ -168,5 +179,5 @@ sample_trajectories.epismc_fit <- function(x, draws, ...) {
   )
   pairs <- rbind((draws - 1) %/% each, (draws - 1) %% each)
   found <- fit_call("chain_trajectories", x, chains_and_draws = as.integer(pairs))
-  trajectory_array(found$trajectories, x$model, x$data$clock, length(x$data$counts))
+  trajectory_array(found$trajectories, x$model, x$data$clock, step_count(x$data))
 }

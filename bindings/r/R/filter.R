@@ -3,12 +3,14 @@
 #' Gives an unbiased estimate of the likelihood of the data at `theta`. The default method looks ahead to all later
 #' reports, and needs few particles.
 #'
-#' @param model A model from [agent_model()], [custom_model()] or [static_model()].
+#' @param model A model from [agent_model()], [state_model()], [custom_model()] or [static_model()].
 #' @param counts The reported counts. Either a data frame with the columns `time` (or `date`) and `count`, with numbers,
 #'   dates, date-times or their text as times and rows in any order, or a vector with one count per unit of time from
 #'   the model's start. A vector that is named by times, a table and a zoo series bring their own times.
 #'   Times may have gaps. `NA` is a report whose value is unknown: under incidence its cases are lost, whereas the cases
 #'   in a gap go to the next report. With `tests` it may be left out, and no reporting rate is then needed.
+#'
+#'   For a model with [streams], its data: a named list with a data frame for each, or the data frame of its only one.
 #' @param theta The parameter values, as a list by role or a named vector: see [model_parameters()].
 #' @param particles The number of particles. [choose_particles()] finds one for a given precision.
 #' @param method One of:
@@ -22,7 +24,7 @@
 #' @param seed A whole number. By default one is drawn from R's generator, so that [set.seed()] governs the run.
 #' @param tests Tests of whether single agents are infectious: a data frame with the columns `time` (or `date`), `id`,
 #'   `positive`, `sensitivity` and `specificity`. A result is logical, 1 or 0, or a word such as `"negative"`. A row
-#'   whose result is `NA` is no test.
+#'   whose result is `NA` is no test. A model with [streams] has its tests among those.
 #' @param threads The number of threads. It does not change the result. R functions always run on one.
 #' @param keep_history Whether to keep the particles' past, which [sample_trajectories()] needs.
 #' @param bif A result of [bif()], for the methods `"auto"`, `"controlled"` and `"approximate_controlled"`.
@@ -149,11 +151,14 @@ advance_filter <- function(filter, steps, check = TRUE) {
 #' `filter_start()` makes a filter that has done nothing yet. `filter_step()` takes it through the data it was given,
 #' and `filter_observe()` gives it later data and takes it through those. Each returns a new filter and leaves the old
 #' one as it was. The result is the same as that of one run over all the data. The last step is checked as in
-#' [particle_filter()]. `filter_observe()` warns only of what the run can see in itself, so that each report stays quick.
+#' [particle_filter()]. `filter_observe()` warns only of what the run can see in itself, so each report stays quick.
 #'
 #' @inheritParams particle_filter
 #' @param counts The reported counts, as for [particle_filter()]. `filter_start()` needs none. In `filter_observe()`
 #'   they must be later than all the filter's data, and a vector goes on from the last of those, one unit of time apart.
+#'   There, streams of counts and tests without new rows may be left out.
+#' @param until For a model with [streams], the time up to which the data are complete, if that is not the last in any
+#'   row. A line list needs it to say that nobody was recorded on the latest days.
 #' @param method As for [particle_filter()]. `"auto"` and the controlled filters look ahead, so take no later data.
 #' @param ... `bif`, `resampling`, `ess_threshold`, `max_attempts` or `swap_sweeps`, as for [particle_filter()].
 #' @param filter A filter.
@@ -179,9 +184,10 @@ filter_start <- function(
   tests = NULL,
   threads = 1,
   keep_history = FALSE,
-  ...
+  ...,
+  until = NULL
 ) {
-  data <- new_observations(model, counts, tests, allow_empty = TRUE)
+  data <- new_observations(model, counts, tests, allow_empty = TRUE, until = until)
   advance_filter(new_filter(model, data, theta, method, particles, seed, threads, keep_history, list(...)), 0)
 }
 
@@ -193,12 +199,17 @@ filter_step <- function(filter, steps = 1) {
 
 #' @rdname filter_start
 #' @export
-filter_observe <- function(filter, counts = NULL, tests = NULL) {
+filter_observe <- function(filter, counts = NULL, tests = NULL, until = NULL) {
   check_class(filter, "epismc_filter", "particle_filter() or filter_start()")
-  filter$data <- new_observations(filter$model, counts, tests, earlier = filter$data)
+  # The first data start the clock, on which the library's model depends.
+  if (has_streams(filter$model) && step_count(filter$data) == 0) {
+    filter$saved <- NULL
+  }
+  filter$data <- new_observations(filter$model, counts, tests, earlier = filter$data, until = until)
   lacking <- setdiff(filter$unset, idle_parameters(filter$model, filter$data))
   if (length(lacking) > 0) {
-    abort("counts need ", listed(lacking), ", but this filter was started without it in `theta`")
+    what <- if (has_streams(filter$model)) "these data" else "counts"
+    abort(what, " need ", listed(lacking), ", but this filter was started without it in `theta`")
   }
   advance_filter(filter, longest_series, check = FALSE)
 }

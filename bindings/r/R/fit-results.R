@@ -8,7 +8,8 @@
 #' @return
 #' * `summary()`: a data frame with a row per parameter. It has the posterior `mean` and `sd`; `mean_error`, the Monte
 #'   Carlo error of the mean; the 2.5%, 50% and 97.5% quantiles `lower`, `median` and `upper`; the rank-normalised
-#'   `rhat`; and the effective sample sizes `ess_bulk` and `ess_tail`.
+#'   `rhat`; and the effective sample sizes `ess_bulk` and `ess_tail`. Where stays have stages or a law, it prints their
+#'   [true means][mean_stays] too.
 #' * `coef()`: the posterior medians and the fixed values, which can be used as `theta`.
 #' * `quantile()`: a matrix by parameter and probability.
 #' * `as.data.frame()`: a row per draw, with its `.chain`, `.iteration`, parameters and `.log_likelihood`. For
@@ -38,7 +39,8 @@ check_has_draws <- function(fit) {
 #' @rdname fit_results
 #' @export
 summary.epismc_fit <- function(object, ...) {
-  structure(check_has_draws(object)$summary, class = c("epismc_fit_summary", "data.frame"))
+  table <- check_has_draws(object)$summary
+  structure(table, class = c("epismc_fit_summary", "data.frame"), mean_stay = describe_stays(object))
 }
 
 #' @export
@@ -53,6 +55,9 @@ print.epismc_fit_summary <- function(x, ...) {
     }
   }
   print(table, row.names = FALSE)
+  if (!is.null(attr(x, "mean_stay"))) {
+    writeLines(c("", strwrap(paste("Mean stay at the medians:", attr(x, "mean_stay")), exdent = 2)))
+  }
   invisible(x)
 }
 
@@ -60,9 +65,9 @@ three_digits <- function(values) vapply(values, format, "", digits = 3)
 
 #' @rdname fit_results
 #' @export
-coef.epismc_fit <- function(object, ...) {
-  replace(object$theta, !object$is_fixed, summary(object)$median)[is_set(object)]
-}
+coef.epismc_fit <- function(object, ...) median_theta(object)[is_set(object)]
+
+median_theta <- function(fit) replace(fit$theta, !fit$is_fixed, check_has_draws(fit)$summary$median)
 
 #' @rdname fit_results
 #' @export
@@ -99,7 +104,7 @@ fit_as_draws <- function(x, ...) posterior::as_draws_array(check_has_draws(x)$dr
 fit_as_draws_rvars <- function(x, ...) {
   draws <- check_has_draws(x)$draws
   labels <- dimnames(draws)$variable
-  has_term <- x$model$kind != "custom" & parameter_roles(labels) != labels
+  has_term <- !labels %in% x$model$own_names & parameter_roles(labels) != labels
   terms <- split(parameter_terms(labels[has_term]), parameter_roles(labels[has_term]))
   for (role in names(terms)) {
     dimnames(draws)$variable[parameter_roles(labels) == role] <- sprintf("%s[%d]", role, seq_along(terms[[role]]))
@@ -146,7 +151,8 @@ print.epismc_fit <- function(x, ...) {
       ),
       acceptance = span_text(round(chains$acceptance_rate, 2)),
       particles = if (any(chains$particles > 0)) span_text(chains$particles),
-      fixed = describe_fixed(x)
+      fixed = describe_fixed(x),
+      `mean stay` = if (!is.null(x$summary)) describe_stays(x)
     )
   )
   if (!is.null(x$summary)) {
@@ -161,11 +167,13 @@ print.epismc_fit <- function(x, ...) {
 #'
 #' The infections that an agent would cause among susceptible others, with the contacts at `time`: the force that it
 #' puts on all whom it can infect, over its recovery rate. If everyone always meets everyone, it is the agent's own
-#' infection rate over its recovery rate.
+#' infection rate over its recovery rate. For a [state_model()], the force adds up over its stays in the infectious
+#' states.
 #'
 #' @param x A fit from [pmmh()] or [gibbs()], a result of [particle_filter()] or [maximum_likelihood()], or a model.
 #' @param theta The parameter values, if `x` is a model.
 #' @param time The time whose contacts and multiplier count. By default it is the start.
+#' @param counts For a model with a basis in `time`, such as a spline: the data to whose times that is fitted.
 #' @param level The probability of the credible interval.
 #' @return A data frame with a row per agent, which can be plotted: `id` and `estimate`. For a fit the estimate is the
 #'   posterior median, and `lower` and `upper` bound the interval.
@@ -174,12 +182,13 @@ print.epismc_fit <- function(x, ...) {
 #' numbers <- reproduction_numbers(model, list(initial = -2, infection = c(0, 1), recovery = -1, reporting = 1))
 #' plot(numbers)
 #' @export
-reproduction_numbers <- function(x, theta = NULL, time = NULL, level = 0.95) {
-  source <- new_source(x, NULL, theta, NULL, needs_data = FALSE)
+reproduction_numbers <- function(x, theta = NULL, time = NULL, level = 0.95, counts = NULL) {
+  source <- new_source(x, counts, theta, NULL, needs_data = FALSE)
   if (check_positive(level) >= 1) {
     abort("`level` is ", shown(level), ", not below 1")
   }
   step <- if (is.null(time)) 0 else one_step(source$data$clock, time)
+  source$data <- reaching(source$data, source$model, step + 1)
   found <- source_call(
     "reproduction_numbers",
     source,

@@ -8,7 +8,8 @@
 #'   model.
 #' @param horizon How far past the data to go, in days or in the data's own numbers. With 0 there is only the fit.
 #'   It can also be a date to go up to.
-#' @param every The time between future reports. By default it is that between the last two.
+#' @param every The time between future reports. By default it is that between the last two. With several streams or
+#'   strata, all follow the first that has counts.
 #' @param samples The number of sampled epidemics.
 #' @param probs The probabilities of the quantiles. The plot shades between the outermost, the next, and so on.
 #' @return A forecast, of class `epismc_forecast`, which can be [plotted][plot.epismc_forecast]. `as.data.frame()` gives
@@ -18,6 +19,9 @@
 #'   Without a reporting rate, as after a fit to tests alone, there is no `reported`, nor under incidence a `total`.
 #'   `summary()` gives the reports, or where there are none to give, a true count and its `series`. `$ess` and
 #'   `$warning` are as for [smooth_states()].
+#'
+#'   A model with [streams] has those first two series for each stream of counts and each of its strata, with names
+#'   such as `cases[north]` and `cases_total[north]`.
 #' @examples
 #' model <- agent_model("sir", 200, initial = 0.02, infection = 0.5, recovery = 0.15)
 #' counts <- data.frame(time = as.Date("2024-03-01") + 0:9, count = c(3, 4, 7, 8, 13, 15, 22, 27, 33, 41))
@@ -42,15 +46,13 @@ predict.epismc_fit <- function(
   source <- new_source(object, counts, theta, tests, list(...))
   model <- source$model
   data <- source$data
-  schedule <- future_schedule(data, horizon, every)
+  reports <- report_series(model, data)
+  schedule <- future_schedule(data, reports, horizon, every)
   probs <- check_probs(probs)
-  states <- stats::setNames(match(model$state_order, model$states) - 1L, model$state_order)
-  series <- c(reported = -1L, total = -2L, new_cases = -3L, states)
-  if (is.null(source$unset)) {
-    warn_of_schedule(model, data, schedule)
-  } else {
-    series <- series[!names(series) %in% c("reported", if (model$observe == "incidence") "total")]
-  }
+  series <- series_codes(model, reports, source$unset)
+  warn_of_schedule(Filter(function(own) own$is_entry && own$reported %in% names(series), reports), data, schedule)
+  steps <- step_count(data) + length(schedule$due)
+  source$data <- reaching(data, model, steps)
   found <- source_call(
     "forecast",
     source,
@@ -61,26 +63,24 @@ predict.epismc_fit <- function(
     threads = check_whole(threads),
     seed = resolve_seed(seed)
   )
-  due <- c(data$due, schedule$due)
-  times <- to_times(data$clock, seq_along(due) - 1)
+  times <- to_times(data$clock, seq_len(steps) - 1)
   table <- data.frame(
-    series = rep(names(series), each = length(due)),
+    series = rep(names(series), each = steps),
     time = rep(times, length(series)),
-    future = seq_along(due) > length(data$due),
+    future = seq_len(steps) > step_count(data),
     mean = found$means,
     matrix(found$quantiles, ncol = length(probs), byrow = TRUE, dimnames = list(NULL, quantile_names(probs)))
   )
-  exists_at <- function(name) due | model$observe == "prevalence" | !name %in% c("reported", "total")
-  paths <- array(as.integer(found$paths), c(length(due), samples, length(series)))
-  paths <- Map(
-    function(name, index) {
-      by_time <- matrix(paths[, , index], length(due), dimnames = list(time = time_labels(times), sample = NULL))
-      by_time[exists_at(name), , drop = FALSE]
-    },
-    names(series),
-    seq_along(series)
-  )
-  table <- table[unlist(lapply(names(series), exists_at)), ]
+  owners <- match(names(series), c(rbind(report_names(reports, "reported"), report_names(reports, "total"))))
+  exists_at <- lapply(reports[ceiling(owners / 2)], function(own) {
+    if (isTRUE(own$is_entry)) c(own$due, schedule$due) else rep(TRUE, steps)
+  })
+  all_paths <- array(as.integer(found$paths), c(steps, samples, length(series)))
+  labels <- list(time = time_labels(times), sample = NULL)
+  paths <- lapply(stats::setNames(seq_along(series), names(series)), function(index) {
+    matrix(all_paths[, , index], steps, dimnames = labels)[exists_at[[index]], , drop = FALSE]
+  })
+  table <- table[unlist(exists_at), ]
   rownames(table) <- NULL
   structure(
     class = "epismc_forecast",
@@ -90,6 +90,7 @@ predict.epismc_fit <- function(
       probs = probs,
       data = data,
       observe = model$observe,
+      reports = reports,
       unset = source$unset,
       title = model_title(model),
       ess = found$ess,
@@ -125,42 +126,44 @@ horizon_steps <- function(horizon, data) {
   }
   place <- function(index) "`horizon`"
   step <- to_steps(data$clock, one_time(horizon, "`horizon`"), place)
-  end <- length(data$due) - 1
+  end <- step_count(data) - 1
   why <- paste("before the end of the data,", time_labels(to_times(data$clock, end)))
   refuse_any(step < end, horizon, place, "the time", why)
   step - end
 }
 
-# Whether each future step is `due` a report, and the steps from the last report to the `first` of those.
-future_schedule <- function(data, horizon, every) {
-  reports <- which(data$due)
-  last <- max(1, reports)
+# Whether each future step is `due` a report. The first series with reports sets their `spacing`.
+future_schedule <- function(data, reports, horizon, every) {
+  steps <- which(Find(function(own) any(own$due), reports)$due %||% FALSE)
   spacing <- if (!is.null(every)) {
     steps_in(every, data$clock, 1, "every")
   } else {
-    max(1, diff(utils::tail(c(1, reports), 2)))
+    max(1, diff(utils::tail(c(1, steps), 2)))
   }
-  since <- length(data$due) - last
+  since <- step_count(data) - max(1, steps)
   list(
     due = (since + seq_len(horizon_steps(horizon, data))) %% spacing == 0,
     spacing = spacing,
-    last = last - 1,
-    first = last - 1 + spacing * (since %/% spacing + 1)
+    first = max(1, steps) - 1 + spacing * (since %/% spacing + 1)
   )
 }
 
-warn_of_schedule <- function(model, data, schedule) {
-  if (model$observe != "incidence" || length(schedule$due) == 0) {
+# `reports` are those of entries, which add up between report times.
+warn_of_schedule <- function(reports, data, schedule) {
+  if (length(reports) == 0 || length(schedule$due) == 0) {
     return()
   }
-  times <- time_labels(to_times(data$clock, c(schedule$last, schedule$first)))
+  lasts <- vapply(reports, function(own) max(1, which(own$due)) - 1, 0)
+  times <- time_labels(to_times(data$clock, c(min(lasts), schedule$first)))
   if (!any(schedule$due)) {
-    needed <- shown((schedule$first + 1 - length(data$due)) * data$clock$step)
+    needed <- shown((schedule$first + 1 - step_count(data)) * data$clock$step)
     fix <- paste0("give a `horizon` of at least ", needed, ", or a shorter `every`")
     warn_of_input(paste0("no report is forecast, as the next is at time ", times[2], ": ", fix))
-  } else if (schedule$first - schedule$last > schedule$spacing) {
+  } else if (schedule$first - min(lasts) > schedule$spacing) {
+    own <- reports[[which.min(lasts)]]
+    report <- paste0("the report", if (!is.null(own$stream)) paste(" of", own$label))
     fix <- "add counts of NA at the report times between, or use the series `new_cases`"
-    warn_of_input(paste0("the report at time ", times[2], " covers all cases since time ", times[1], ": ", fix))
+    warn_of_input(paste0(report, " at time ", times[2], " covers all cases since time ", times[1], ": ", fix))
   }
 }
 
@@ -170,39 +173,58 @@ as.data.frame.epismc_forecast <- function(x, ...) x$table
 # The rows that a forecast is about: those to come, if it has any.
 rows_of_interest <- function(forecast) forecast$table[forecast$table$future | !any(forecast$table$future), ]
 
-main_series <- function(forecast) intersect(c("reported", "total", "new_cases"), rows_of_interest(forecast)$series)[1]
+# Those of the reports, or without any those of their true counts, or else the new cases.
+main_series <- function(forecast, table = rows_of_interest(forecast)) {
+  kinds <- c(lapply(c("reported", "total"), report_names, reports = forecast_reports(forecast)), "new_cases")
+  Find(length, lapply(kinds, intersect, table$series))
+}
 
 #' @export
 summary.epismc_forecast <- function(object, ...) {
   series <- main_series(object)
   table <- rows_of_interest(object)
-  table <- table[table$series == series, !names(table) %in% c(if (series == "reported") "series", "future")]
+  table <- table[table$series %in% series, !names(table) %in% c(if (identical(series, "reported")) "series", "future")]
   rownames(table) <- NULL
   table
+}
+
+describe_absent_reports <- function(forecast, series) {
+  reported <- report_names(forecast_reports(forecast), "reported")
+  if (!all(reported %in% names(forecast$paths))) {
+    lack <- if (is.null(forecast$observe)) "none for a stream without data" else "none, as the data had no counts"
+    paste0(lack, ": to forecast them, ", unset_advice(forecast$unset))
+  } else if (length(reported) > 0 && !series[1] %in% reported) {
+    "none is due in this time"
+  }
 }
 
 #' @export
 print.epismc_forecast <- function(x, ...) {
   series <- main_series(x)
+  reports <- forecast_reports(x)
   print_fields(
     paste(if (any(x$table$future)) "Forecast from the" else "Fitted curve of the", x$title),
     c(
       data = describe_data(x$data),
       samples = format(ncol(x$paths$new_cases)),
-      series = toString(names(x$paths)),
+      series = toString(names(x$paths), width = 400),
       warning = poor_run_text(x$warning),
-      reports = if (!is.null(x$unset)) {
-        paste("none, as the data had no counts: to forecast them,", unset_advice(x$unset))
-      } else if (series != "reported") {
-        "none is due in this time"
-      }
+      reports = describe_absent_reports(x, series)
     )
   )
   table <- summary(x)
-  cat("\n", if (series == "reported") "Reported counts" else series_label(series, x$observe), ":\n", sep = "")
-  print(utils::head(table[names(table) != "series"], 10), digits = 3, row.names = FALSE)
+  heading <- if (series[1] %in% report_names(reports, "reported")) {
+    "Reported counts"
+  } else if (length(series) > 1) {
+    "True counts"
+  } else {
+    series_label(series, reports)
+  }
+  cat("\n", heading, ":\n", sep = "")
+  print(utils::head(table[names(table) != "series" | length(series) > 1], 10), digits = 3, row.names = FALSE)
   if (nrow(table) > 10) {
-    cat("... and ", counted(nrow(table) - 10, "more time"), ": see as.data.frame()\n", sep = "")
+    noun <- if (length(series) > 1) "more row" else "more time"
+    cat("... and ", counted(nrow(table) - 10, noun), ": see as.data.frame()\n", sep = "")
   }
   invisible(x)
 }

@@ -7,14 +7,17 @@ raw_columns <- function(expression, columns) {
   if (all(called %in% passing)) intersect(all.vars(expression), names(columns))
 }
 
+warn_of_column <- function(values, what, variable, kind) {
+  if (kind == "covariate") {
+    warn_of_type <- if (is.numeric(values)) warn_of_codes else warn_of_text_numbers
+    warn_of_type(values, what, variable)
+  }
+  warn_of_labels(spelt_labels(values, kind), what, kind)
+}
+
 warn_of_variable <- function(expression, values, columns, kind) {
   if (is.name(expression)) {
-    what <- column_of_agents(as.character(expression))
-    if (kind == "covariate") {
-      warn_of_type <- if (is.numeric(values)) warn_of_codes else warn_of_text_numbers
-      warn_of_type(values, what, deparse1(expression, backtick = TRUE))
-    }
-    warn_of_labels(spelt_labels(values, kind), what, kind)
+    warn_of_column(values, column_of_agents(as.character(expression)), deparse1(expression, backtick = TRUE), kind)
   } else if (is_text(values)) {
     warn_of_labels(values, deparse1(expression), kind)
   } else {

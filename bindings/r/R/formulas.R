@@ -1,7 +1,6 @@
 # Works out the variables of a formula about the agents.
 
-# The values of the variables that a one-sided formula uses, in a model frame with every row kept.
-formula_frame <- function(formula, name, population, kind) {
+checked_terms <- function(formula, name, population, kind) {
   if (length(formula) != 2) {
     abort(name, " has the response ", deparse1(formula[[2]]), ", but must have no left side, as in ~ age")
   }
@@ -10,16 +9,22 @@ formula_frame <- function(formula, name, population, kind) {
     used_terms(formula, table[setdiff(names(table), population$id_column)]),
     error = function(error) abort(name, " cannot be worked out from `agents`: ", conditionMessage(error))
   )
-  variables <- as.list(attr(terms, "variables"))[-1]
-  for (variable in variables) {
+  for (variable in as.list(attr(terms, "variables"))[-1]) {
     refuse_special_term(variable, name, table, environment(formula), kind)
   }
+  terms
+}
+
+# The values of the variables that a one-sided formula uses, in a model frame with every row kept.
+formula_frame <- function(formula, name, population, kind) {
+  terms <- checked_terms(formula, name, population, kind)
+  variables <- as.list(attr(terms, "variables"))[-1]
   columns <- formula_columns(terms, name, population)
   if (kind == "covariate") {
     refuse_missing_covariates(terms, columns, name, population$ids)
   }
   frame <- evaluated_frame(terms, columns, name)
-  if (any(vapply(frame, NROW, 1L) != nrow(table))) {
+  if (any(vapply(frame, NROW, 1L) != nrow(population$table))) {
     abort(name, " uses ", names(frame)[1], ", which is not in `agents` and has not one value per agent")
   }
   for (index in seq_along(variables)) {

@@ -55,7 +55,7 @@ find_trajectory <- function(model, counts = NULL, theta = NULL, seed = NULL, tes
     problem_at(model, theta, data),
     seed = resolve_seed(seed)
   )
-  trajectory_matrix(found$trajectory, model, data$clock, length(data$counts))
+  trajectory_matrix(found$trajectory, model, data$clock, step_count(data))
 }
 
 #' @rdname gibbs_states
@@ -77,7 +77,7 @@ gibbs_sweep <- function(
     updates = check_updates(updates),
     seed = resolve_seed(seed)
   )
-  trajectory_matrix(found$trajectory, model, data$clock, length(data$counts))
+  trajectory_matrix(found$trajectory, model, data$clock, step_count(data))
 }
 
 #' @rdname gibbs_states

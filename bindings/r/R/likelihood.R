@@ -226,7 +226,8 @@ starting_point <- function(model, data, start, fixed, wants = NULL) {
   free <- names(fixed)[is.na(fixed)]
   unset <- setdiff(intersect(idle_parameters(model, data), free), wants)
   if (setequal(unset, free)) {
-    warn_of_input(paste("there are no counts, so the data say nothing about", listed(free), "and all else is fixed"))
+    cause <- if (has_streams(model)) "a stream has no rows," else "there are no counts,"
+    warn_of_input(paste(cause, "so the data say nothing about", listed(free), "and all else is fixed"))
     unset <- NULL
   }
   fixed[unset] <- neutral_theta(model$parameters)[unset]
@@ -272,6 +273,7 @@ print.epismc_maximum <- function(x, ...) {
       `log-likelihood` = estimate_text(x$log_likelihood, x$log_likelihood_error),
       search = paste(if (x$converged) "converged" else "did not converge", "in", counted(x$evaluations, "evaluation")),
       fixed = describe_fixed(x),
+      `mean stay` = describe_stays(x),
       warning = poor_run_text(x$warning)
     )
   )

@@ -35,8 +35,8 @@
 #'   infectious (SEIR only). Each is a one-sided formula, whose coefficients are parameters, or known numbers: one for
 #'   all agents, or one each, in their order or named by id.
 #' @param network Who can infect whom: `NULL` if everyone meets everyone; a data frame of edges, a dense or sparse
-#'   matrix, an igraph graph or a grouping such as `~ household`; a [contact_layer()], which describes these forms; or
-#'   a named list of any of them, each with a parameter `contact[name]`.
+#'   matrix, an igraph graph or a grouping such as `~ household`; a [contact_layer()], which describes these forms; a
+#'   [spatial_kernel()] or [mixing_matrix()]; or a named list of any of them, each with a parameter `contact[name]`.
 #' @param observe What a count is of: `"prevalence"`, the agents infectious at that time, or `"incidence"`, those that
 #'   became infectious since the last report time. The first cases do so at the start.
 #' @param family The law of a report, whose mean is the parameter `reporting` times the true count: `"binomial"`,
@@ -55,7 +55,8 @@
 #' @param id The column of `agents` that holds their ids. By default it is `id`, in any case, if there is one.
 #'   Otherwise ids are the row names if those are text, or else the row numbers.
 #' @return A model, of class `epismc_model`.
-#' @seealso [model_parameters()], [simulate()][simulate.epismc_model], [particle_filter()], [pmmh()], [custom_model()]
+#' @seealso [model_parameters()], [simulate()][simulate.epismc_model], [particle_filter()], [pmmh()], and
+#'   [state_model()] or [custom_model()] for other diseases and data
 #' @examples
 #' agents <- data.frame(age = seq(-1, 1, length.out = 60), sex = c("f", "m"), home = rep(1:20, 3))
 #' agent_model("sis", agents, infection = ~ age + sex)
@@ -138,12 +139,24 @@ new_model <- function(kind, ids, clock, observe, family, reporting_multiplier, p
       )
     )
   )
+  with_parameters(model)
+}
+
+# The library checks the model, and names its parameters and the states of a diagram.
+with_parameters <- function(model) {
   found <- call_library("parameters", new_problem(model))
+  if (model$kind == "drawn") {
+    model$states <- model$state_order <- sentences(found$states)
+  }
   model$parameters <- data.frame(name = found$names, domain = from_code(found$domains, "domain"))
   model
 }
 
-check_model <- function(model) check_class(model, "epismc_model", "agent_model(), custom_model() or static_model()")
+check_model <- function(model) {
+  check_class(model, "epismc_model", "agent_model(), state_model(), custom_model() or static_model()")
+}
+
+infectious_states <- function(model) if (has_streams(model)) model$infectious else model$states[2]
 
 #' List a model's parameters
 #'
@@ -153,7 +166,7 @@ check_model <- function(model) check_class(model, "epismc_model", "agent_model()
 #' It can also be a vector or list with the parameters' full names, as [coef()] returns. `fixed`, `start` and `priors`
 #' name parameters in the same ways. Case and spaces in a name do not matter.
 #'
-#' @param model A model from [agent_model()], [custom_model()] or [static_model()].
+#' @param model A model from [agent_model()], [state_model()], [custom_model()] or [static_model()].
 #' @return A data frame with each parameter's `name` and `domain`: `"real"`, `"positive"` or `"probability"`.
 #' @examples
 #' model_parameters(agent_model("sir", data.frame(age = 1:10), infection = ~age))
@@ -161,7 +174,8 @@ check_model <- function(model) check_class(model, "epismc_model", "agent_model()
 model_parameters <- function(model) check_model(model)$parameters
 
 model_title <- function(model) {
-  kind <- switch(model$kind, built_in = toupper(model$compartments), static = "static", custom = "custom")
+  drawn <- function() if (all(nchar(model$states) == 1)) paste(model$states, collapse = "") else "state"
+  kind <- switch(model$kind, built_in = toupper(model$compartments), drawn = drawn(), model$kind)
   paste(kind, "model of", counted(length(model$ids), "agent"))
 }
 
@@ -174,6 +188,14 @@ print_fields <- function(title, fields) {
   writeLines(c(title, paste0(labels, vapply(lines, paste, "", collapse = paste0("\n", indent)))))
 }
 
+describe_reports <- function(model) {
+  if (has_streams(model)) {
+    return(vapply(model$streams, describe_stream, "", model$rates))
+  }
+  varying <- if (length(model$reporting_multiplier) > 0) ", varying over time"
+  c(reports = paste0(gsub("_", " ", model$family), ", of ", model$observe, varying))
+}
+
 #' @export
 print.epismc_model <- function(x, ...) {
   layers <- vapply(x$layers, describe_layer, "", x$clock)
@@ -181,16 +203,17 @@ print.epismc_model <- function(x, ...) {
   print_fields(
     capitalised(model_title(x)),
     c(
-      vapply(x$rates, function(rate) rate$label, ""),
-      states = if (x$kind == "custom") paste0(toString(x$state_order), "; infectious: ", x$states[2]),
+      if (x$kind == "drawn") describe_diagram(x),
+      if (!has_streams(x)) vapply(x$rates, function(rate) rate$label, ""),
+      states = if (x$kind == "custom") {
+        paste0(toString(x$state_order), "; infectious: ", toString(infectious_states(x)))
+      },
       layers,
       transmission = if (x$kind == "built_in") {
         paste0(x$transmission, if (length(x$multiplier) > 0) ", varying over time")
       },
       external = if (isTRUE(x[["external"]])) "a force of infection from outside",
-      reports = paste0(
-        gsub("_", " ", x$family), ", of ", x$observe, if (length(x$reporting_multiplier) > 0) ", varying over time"
-      ),
+      describe_reports(x),
       ids = if (!are_row_numbers(x$ids)) {
         toString(c(id_labels(utils::head(x$ids, 3)), if (length(x$ids) > 3) "..."))
       },

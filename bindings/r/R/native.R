@@ -1,6 +1,9 @@
 # The library's enumerations, each in the order of its numbers in epismc.h.
 enumerations <- list(
-  kind = c("built_in", "static", "custom"),
+  kind = c("built_in", "static", "custom", "drawn"),
+  stay = c("stages", "steps", "gamma", "lognormal", "weibull"),
+  stream = c("count", "test", "record"),
+  kernel = c("power", "exponential", "cauchy"),
   compartments = c("sis", "sir", "seir"),
   transmission = c("linear", "exponential"),
   pressure = c("share", "count"),
@@ -63,6 +66,9 @@ call_library <- function(task, problem = list(), ..., results = new.env(parent =
 new_problem <- function(model, theta = NULL, data = NULL) {
   clock <- data$clock %||% model$clock
   coded <- unclass(model)
+  if (has_streams(model)) {
+    coded <- with_timing(coded, data$timing %||% model$timing)
+  }
   for (name in intersect(c("kind", "compartments", "transmission", "observe", "family"), names(model))) {
     coded[[name]] <- to_code(model[[name]], name)
   }
@@ -71,15 +77,18 @@ new_problem <- function(model, theta = NULL, data = NULL) {
     model = coded,
     theta = unname(theta),
     clock = clock,
+    times = step_count(data),
+    rows = data$rows,
     reports = report_codes(data),
     tests = data$tests,
     dynamics = if (model$kind == "custom") dynamics_callback(model, clock)
   )
 }
 
+no_report <- -1L
+missing_report <- -2L
+
 report_codes <- function(data) {
-  no_report <- -1L
-  missing_report <- -2L
   as.integer(ifelse(is.na(data$counts), ifelse(data$due, missing_report, no_report), data$counts))
 }
 

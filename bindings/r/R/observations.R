@@ -1,18 +1,22 @@
-# The data by step. `due` marks report times, and `counts` is NA both between them and where a value is missing.
-# With `earlier` data, the new are added to them.
-new_observations <- function(model, counts, tests, earlier = NULL, allow_empty = FALSE) {
-  check_model(model)
-  known <- length(earlier$counts)
+# A preset's data by step. `due` marks report times, and `counts` is NA both between them and where a value is missing.
+# With `earlier` data, the new are added to them. For other models, see stream_data().
+new_observations <- function(model, counts, tests, earlier = NULL, allow_empty = FALSE, until = NULL) {
+  if (has_streams(check_model(model))) {
+    return(stream_observations(model, counts, tests, earlier, allow_empty, until))
+  }
+  if (!is.null(until)) {
+    abort("`until` is for a model with streams: here, give a count of NA at that time")
+  }
+  known <- step_count(earlier)
   clock <- if (known > 0) earlier$clock else model$clock
-  offset <- if (known > 0) (known - 1) * clock$step + clock$unit else 0
-  reports <- series_rows(counts, "count", "`counts`", clock, offset)
+  reports <- series_rows(counts, "count", "`counts`", clock, next_offset(clock, known))
   reports$values <- as_counts(reports$values, reports$place)
   results <- test_rows(tests, model$ids)
   if (!allow_empty) {
     check_has_data(reports$values, if (is.null(earlier)) length(results$time) else NROW(tests), is.null(earlier))
   }
-  data <- by_step(data_clock(clock, reports, results), reports, results, earlier)
-  if (model$kind == "static" && length(data$counts) > 1) {
+  data <- by_step(data_clock(clock, list(reports, results)), reports, results, earlier)
+  if (model$kind == "static" && step_count(data) > 1) {
     abort("a static model has one time point, but the data have more")
   }
   if (known == 0 || !is_suspect(model, earlier)) {
@@ -35,16 +39,20 @@ is_suspect <- function(model, data) {
   inherits(tryCatch(warn_of_data(new_problem(model, data = data)), epismc_suspect_input = identity), "warning")
 }
 
-data_clock <- function(clock, reports, tests) {
-  if (is.null(clock$start) && isTRUE(reports$is_dated_by_names)) {
+# `sources` each have a `time`.
+data_clock <- function(clock, sources) {
+  if (is.null(clock$start) && any(unlist(lapply(sources, `[[`, "is_dated_by_names")))) {
     # Numbers go on counting from the first element, as they do for any vector.
     clock$takes_numbers <- TRUE
   }
-  started_clock(clock, reports$time, tests$time)
+  do.call(started_clock, c(list(clock), unname(lapply(sources, `[[`, "time"))))
 }
 
+# From the clock's start to the first element of a vector that follows `known` steps.
+next_offset <- function(clock, known) if (known > 0) (known - 1) * clock$step + clock$unit else 0
+
 by_step <- function(clock, reports, tests, earlier) {
-  known <- length(earlier$counts)
+  known <- step_count(earlier)
   steps <- check_later(series_steps(clock, reports, "`counts`"), clock, reports$place, known)
   place <- function(index) row_of("`tests`")(tests$row[index])
   tests$time <- check_later(to_steps(clock, tests$time, place), clock, place, known)
@@ -66,9 +74,20 @@ check_later <- function(steps, clock, place, known) {
   steps
 }
 
-observation_times <- function(data) to_times(data$clock, seq_along(data$counts) - 1)
+step_count <- function(data) data$steps %||% length(data$counts)
+
+observation_times <- function(data) to_times(data$clock, seq_len(step_count(data)) - 1)
+
+# The number of counts, tests and records.
+data_size <- function(data) {
+  if (is.null(data$rows)) sum(!is.na(data$counts)) + length(data$tests$time) else sum(stream_sizes(data))
+}
 
 first_steps <- function(data, steps) {
+  if (!is.null(data$rows)) {
+    data$rows <- lapply(data$rows, `[`, data$rows$time < steps)
+    return(replace(data, "steps", as.double(steps)))
+  }
   data[c("counts", "due")] <- lapply(data[c("counts", "due")], utils::head, steps)
   data$tests <- lapply(data$tests, `[`, data$tests$time < steps)
   data

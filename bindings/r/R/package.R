@@ -1,8 +1,9 @@
 #' epismc: fit agent-based epidemic models
 #'
-#' Describe a population with [agent_model()], get the likelihood of its reported counts from [particle_filter()], and
-#' its posterior from [pmmh()]. Then ask who was infected with [smooth_states()], and what comes next with
-#' [predict()][predict.epismc_fit]. `vignette("hagelloch")` goes through a real outbreak.
+#' Describe a population with [agent_model()], or any diagram of states and its data with [state_model()]. Get the
+#' likelihood from [particle_filter()], and the posterior from [pmmh()]. Then ask who was infected with
+#' [smooth_states()], and what comes next with [predict()][predict.epismc_fit].
+#' `vignette("hagelloch")` goes through a real outbreak.
 #'
 #' @section Random numbers:
 #' The same `seed` gives the same result for any number of threads or workers, and the same as the C library does.

@@ -12,6 +12,13 @@ open_plot <- function(x, y, defaults, ...) {
   do.call(draw, settings, quote = TRUE)
 }
 
+most_panels <- 12
+
+# Gives the settings to restore.
+open_panels <- function(count) {
+  graphics::par(mfrow = grDevices::n2mfrow(min(count, most_panels)), mar = c(3.2, 3.5, 2, 1), mgp = c(2, 0.6, 0))
+}
+
 #' Plot a filter, a fit or a maximum
 #'
 #' @param x A result of [particle_filter()], [pmmh()], [gibbs()] or [maximum_likelihood()].
@@ -84,11 +91,7 @@ plot_traces <- function(fit, ...) {
   kept <- unique(round(seq(1, nrow(draws), length.out = 2000)))
   iterations <- kept * fit$settings$thin
   colours <- translucent(rep_len(chain_colours, ncol(draws)), 0.7)
-  before <- graphics::par(
-    mfrow = grDevices::n2mfrow(min(length(parameters), 12)),
-    mar = c(3.2, 3.5, 2, 1),
-    mgp = c(2, 0.6, 0)
-  )
+  before <- open_panels(length(parameters))
   on.exit(graphics::par(before))
   for (parameter in parameters) {
     values <- matrix(draws[kept, , parameter], length(kept))
@@ -109,7 +112,8 @@ plot_traces <- function(fit, ...) {
 #'
 #' @param x A result of [predict()][predict.epismc_fit].
 #' @param series `"reported"`, `"total"`, `"new_cases"`, or the name of a state. By default it is the first of these
-#'   that the forecast has.
+#'   that the forecast has. Several get a panel each. For a model with [streams], the name of a stream stands for all
+#'   its strata, and the default is the first twelve series of reports.
 #' @param legend Where to put the legend, as in [graphics::legend()]; `"auto"` for the emptier top corner; or `NULL`.
 #' @param ... Graphical parameters, such as `main` or `ylim`.
 #' @return `x`, invisibly.
@@ -120,18 +124,40 @@ plot_traces <- function(fit, ...) {
 #' plot(ahead, "R")
 #' @export
 plot.epismc_forecast <- function(x, series = NULL, legend = "auto", ...) {
-  series <- series %||% intersect(c("reported", "total", "new_cases"), x$table$series)[1]
-  if (length(series) != 1 || !series %in% names(x$paths)) {
-    abort("`series` is ", shown(series), ", not one of ", listed(names(x$paths)))
+  series <- if (is.null(series)) utils::head(main_series(x, x$table), most_panels) else chosen_series(x, series)
+  if (length(series) > 1) {
+    before <- open_panels(length(series))
+    on.exit(graphics::par(before))
   }
+  for (index in seq_along(series)) {
+    plot_series(x, series[index], if (index == 1) legend, ...)
+  }
+  invisible(x)
+}
+
+# The name of a stream stands for the reports of all its strata.
+chosen_series <- function(forecast, series) {
+  of_stream <- function(name) Filter(function(own) identical(own$stream, name), forecast_reports(forecast))
+  chosen <- unlist(lapply(series, function(name) {
+    if (length(of_stream(name)) == 0) name else report_names(of_stream(name), "reported")
+  }))
+  unknown <- setdiff(chosen, names(forecast$paths))
+  if (length(chosen) == 0 || length(unknown) > 0) {
+    abort("`series` is ", shown(unknown[1]), ", not one of ", listed(names(forecast$paths)))
+  }
+  chosen
+}
+
+plot_series <- function(x, series, legend, ...) {
   table <- x$table[x$table$series == series, ]
   if (nrow(table) == 0) {
     abort("there is no report time, so the series ", listed(series), " is empty: plot another")
   }
   quantiles <- as.matrix(table[quantile_names(x$probs)])
-  counts <- if (series %in% c("reported", "total")) x$data$counts
+  reports <- forecast_reports(x)
+  counts <- reports_of(reports, series)$counts
   top <- max(1, quantiles, table$mean, counts, na.rm = TRUE)
-  labels <- list(xlab = time_axis_name(table$time), ylab = series_label(series, x$observe), ylim = c(0, top))
+  labels <- list(xlab = time_axis_name(table$time), ylab = series_label(series, reports), ylim = c(0, top))
   open_plot(table$time, table$mean, labels, ...)
   bands <- seq_len(length(x$probs) %/% 2)
   for (band in bands) {
@@ -151,17 +177,6 @@ plot.epismc_forecast <- function(x, series = NULL, legend = "auto", ...) {
   if (!is.null(legend)) {
     forecast_legend(legend, x$probs, bands, !all(is.na(counts)))
   }
-  invisible(x)
-}
-
-series_label <- function(series, observe) {
-  switch(
-    series,
-    reported = if (observe == "incidence") "Reported new cases" else "Reported cases",
-    total = if (observe == "incidence") "New cases, reported or not" else "Cases, reported or not",
-    new_cases = "New cases per step",
-    paste("Agents in state", series)
-  )
 }
 
 band_opacity <- 0.2
@@ -291,7 +306,7 @@ heat_map <- function(x, y, values, breaks, key_labels, key_title, defaults, ...)
 #' Plot each agent's probability of a state over time
 #'
 #' @param x A result of [smooth_states()], [forward_backward()] or [gibbs_states()].
-#' @param state The state. By default it is the infectious one.
+#' @param state The state, or several to add up. By default they are the infectious ones.
 #' @param by A value per agent by which to order them, from the bottom up. By default those who are in the state
 #'   earliest and longest come first.
 #' @param ... Graphical parameters, such as `main`.
@@ -304,11 +319,11 @@ heat_map <- function(x, y, values, breaks, key_labels, key_title, defaults, ...)
 #' @export
 plot.epismc_states <- function(x, state = NULL, by = NULL, ...) {
   known <- dimnames(x$probabilities)$state
-  state <- state %||% x$infectious
-  if (length(state) != 1 || !state %in% known) {
-    abort("`state` is ", shown(state), ", not one of ", listed(known))
+  state <- unique(state %||% if (length(x$infectious) > 0) x$infectious else known[1])
+  if (length(state) == 0 || !all(state %in% known)) {
+    abort("`state` is ", shown(setdiff(state, known)[1]), ", not one of ", listed(known))
   }
-  chances <- matrix(x$probabilities[, , state], length(x$times))
+  chances <- unname(rowSums(x$probabilities[, , state, drop = FALSE], dims = 2))
   by <- if (is.null(by)) -colSums(chances * rev(seq_along(x$times))) else in_agent_order(by, x$ids, "`by`")
   agents <- order(by)
   is_few <- length(agents) <= 30
@@ -326,7 +341,7 @@ plot.epismc_states <- function(x, state = NULL, by = NULL, ...) {
     pmin(chances[, agents, drop = FALSE], top),
     breaks,
     key_labels,
-    paste("Probability\nof", state),
+    paste("Probability\nof", either(state)),
     labels,
     ...
   )

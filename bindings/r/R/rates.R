@@ -4,7 +4,7 @@ new_rate <- function(rate, role, population, check = as_probabilities) {
   name <- paste0("`", role, "`")
   if (inherits(rate, "formula")) {
     design <- design_matrix(rate, name, population)
-    return(list(covariates = as.double(t(design)), names = enc2utf8(colnames(design)), label = deparse1(rate)))
+    return(list(covariates = as.double(t(design)), names = enc2utf8(colnames(design)), label = rate_label(rate)))
   }
   warn_of_labelled_numbers(rate, element_of(name), "the value")
   rate <- plain_values(without_percent(rate))
@@ -17,7 +17,39 @@ new_rate <- function(rate, role, population, check = as_probabilities) {
   }
   elements <- unname(in_agent_order(stats::setNames(seq_along(rate), names(rate)), ids, name, population$table))
   place <- with_agent(function(row) element_of(name)(elements[row]), ids)
-  list(values = check(rate[elements], place), label = "given per agent")
+  list(values = check(rate[elements], place), label = rate_label(rate, population$noun))
+}
+
+rate_label <- function(rate, noun = NULL) {
+  if (inherits(rate, "formula")) {
+    deparse1(rate)
+  } else if (length(rate) == 1) {
+    format(rate, digits = 4)
+  } else {
+    paste("given per", noun %||% "agent")
+  }
+}
+
+# Collects the rates of a model with streams, whose parts refer to them by key. Those that are `varying` get their
+# values from the times of the data.
+new_rate_book <- function(population, clock, covariates = NULL) {
+  parts <- list(population = population, clock = clock, covariates = covariates, rates = list(), varying = list())
+  list2env(parts, parent = emptyenv())
+}
+
+enter_rate <- function(book, rate, role, check, can_vary = TRUE, population = book$population) {
+  key <- paste0("rate", length(book$rates) + 1)
+  name <- paste0("`", role, "`")
+  changing <- if (can_vary && inherits(rate, "formula")) changing_names(rate, name, population, book$covariates)
+  if (length(changing) > 0) {
+    book$varying[[key]] <- new_varying_rate(rate, name, changing, population, book)
+    book$rates[[key]] <- list(label = rate_label(rate))
+  } else {
+    book$rates[[key]] <- new_rate(rate, role, population, check)
+    # The builder takes one value for all, and a rule takes no more.
+    if (length(rate) == 1) book$rates[[key]]$values <- book$rates[[key]]$values[1]
+  }
+  key
 }
 
 # A longer vector of text is a column, in which as_numbers() finds the word at fault.
@@ -29,7 +61,7 @@ shared_rate <- function(value, label, name, ids) {
       name, " names only agent ", shown(label), ", but its one value holds for all. Give one for each, or unname() it."
     ))
   }
-  list(values = rep(value, length(ids)), label = format(value, digits = 4))
+  list(values = rep(value, length(ids)), label = rate_label(value))
 }
 
 # The covariates of a rate, by agent and coefficient.
@@ -38,10 +70,7 @@ design_matrix <- function(formula, name, population) {
   for (variable in names(frame)) {
     frame[[variable]] <- covariate_values(frame[[variable]], variable, name)
   }
-  design <- tryCatch(
-    stats::model.matrix(attr(frame, "terms"), frame),
-    error = function(error) abort(name, " gives no design matrix: ", conditionMessage(error))
-  )
+  design <- frame_design(frame, name)
   if (ncol(design) == 0) {
     abort(name, " has no terms: use ~ 1 for one rate shared by all agents")
   }
@@ -51,6 +80,13 @@ design_matrix <- function(formula, name, population) {
   }
   warn_of_aliases(design, name)
   design
+}
+
+frame_design <- function(frame, name) {
+  tryCatch(
+    stats::model.matrix(attr(frame, "terms"), frame),
+    error = function(error) abort(name, " gives no design matrix: ", conditionMessage(error))
+  )
 }
 
 covariate_values <- function(values, variable, name) {

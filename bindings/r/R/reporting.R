@@ -1,8 +1,13 @@
-# Without counts no datum depends on the parameters of reports, so they need no value. The library still takes one.
+# No datum depends on the parameters of a stream without data, so they need no value. The library still takes one.
 # Results list such parameters as `unset`, and never show the stand-in.
 
 idle_parameters <- function(model, data = NULL) {
-  if (all(is.na(data$counts))) c("reporting", if (model$family == "negative_binomial") "dispersion")
+  if (has_streams(model)) {
+    is_idle <- if (step_count(data) == 0) TRUE else stream_sizes(data) == 0 & data$kinds != "record"
+    unlist(lapply(model$streams, stream_parameters, model)[is_idle], use.names = FALSE)
+  } else if (all(is.na(data$counts))) {
+    c("reporting", if (model$family == "negative_binomial") "dispersion")
+  }
 }
 
 # A list of `theta`, with a value for every parameter, and the names of those that are `unset`.

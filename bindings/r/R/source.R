@@ -8,7 +8,7 @@ new_source <- function(x, counts, theta, tests, settings = list(), needs_data = 
     likelihood <- likelihood_settings(x, settings[["method"]] %||% "auto", settings[["particles"]], tuning)
     return(c(list(model = x, data = data, likelihood = likelihood), parameters))
   }
-  makers <- "pmmh(), gibbs(), particle_filter(), maximum_likelihood() or agent_model()"
+  makers <- "pmmh(), gibbs(), particle_filter(), maximum_likelihood(), state_model() or agent_model()"
   check_class(x, c("epismc_fit", "epismc_filter", "epismc_maximum"), makers)
   given <- names(Filter(Negate(is.null), c(list(counts = counts, theta = theta, tests = tests), settings)))
   if (length(given) > 0) {
@@ -28,6 +28,9 @@ filter_source <- function(filter) {
     abort("this filter has no fit, as its likelihood is zero ", explain_zero(filter$diagnostics))
   }
   data <- data_done(filter)
+  if (any(last_steps(data$rows) >= step_count(data))) {
+    abort("this filter has stopped within the interval of a record: take it further with filter_step()")
+  }
   likelihood <- c(kind = to_code("filter", "likelihood"), filter$settings)
   # A BIF serves only the whole of its data.
   if (!identical(data, filter$data) && !is.null(likelihood$bif)) {

@@ -54,7 +54,7 @@ smooth_states <- function(
 }
 
 new_states <- function(found, model, data, ...) {
-  steps <- length(data$counts)
+  steps <- step_count(data)
   structure(
     class = "epismc_states",
     list(
@@ -62,7 +62,7 @@ new_states <- function(found, model, data, ...) {
       trajectories = trajectory_array(found$trajectories, model, data$clock, steps),
       times = observation_times(data),
       ids = model$ids,
-      infectious = model$states[2],
+      infectious = infectious_states(model),
       title = model_title(model),
       ...
     )

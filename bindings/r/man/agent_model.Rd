@@ -35,8 +35,8 @@ infectious (SEIR only). Each is a one-sided formula, whose coefficients are para
 all agents, or one each, in their order or named by id.}
 
 \item{network}{Who can infect whom: \code{NULL} if everyone meets everyone; a data frame of edges, a dense or sparse
-matrix, an igraph graph or a grouping such as \code{~ household}; a \code{\link[=contact_layer]{contact_layer()}}, which describes these forms; or
-a named list of any of them, each with a parameter \code{contact[name]}.}
+matrix, an igraph graph or a grouping such as \code{~ household}; a \code{\link[=contact_layer]{contact_layer()}}, which describes these forms; a
+\code{\link[=spatial_kernel]{spatial_kernel()}} or \code{\link[=mixing_matrix]{mixing_matrix()}}; or a named list of any of them, each with a parameter \code{contact[name]}.}
 
 \item{observe}{What a count is of: \code{"prevalence"}, the agents infectious at that time, or \code{"incidence"}, those that
 became infectious since the last report time. The first cases do so at the start.}
@@ -107,5 +107,6 @@ agent_model("seir", agents,
 )
 }
 \seealso{
-\code{\link[=model_parameters]{model_parameters()}}, \link[=simulate.epismc_model]{simulate()}, \code{\link[=particle_filter]{particle_filter()}}, \code{\link[=pmmh]{pmmh()}}, \code{\link[=custom_model]{custom_model()}}
+\code{\link[=model_parameters]{model_parameters()}}, \link[=simulate.epismc_model]{simulate()}, \code{\link[=particle_filter]{particle_filter()}}, \code{\link[=pmmh]{pmmh()}}, and
+\code{\link[=state_model]{state_model()}} or \code{\link[=custom_model]{custom_model()}} for other diseases and data
 }

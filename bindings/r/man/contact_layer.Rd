@@ -27,6 +27,7 @@ Matrix package. Its row and column names are agents' ids. Without names it is in
 \item An igraph graph. Its vertex names are agents' ids, as is an attribute \code{label} or \code{id} that holds only those.
 Otherwise it is in the order of \code{agents}. The edge attribute \code{weight} is used. Repeated edges are one edge, with
 a warning.
+\item A \code{\link[=spatial_kernel]{spatial_kernel()}} or a \code{\link[=mixing_matrix]{mixing_matrix()}}, to which \code{pressure} and \code{directed} do not apply.
 \item With \code{start}, a list of the above: one for each period.
 }}
 
@@ -43,11 +44,11 @@ in a named list. With an intercept in \code{infection}, one layer should go with
 model's start.}
 }
 \value{
-A layer for \code{\link[=agent_model]{agent_model()}}.
+A layer for \code{\link[=agent_model]{agent_model()}} or \code{\link[=state_model]{state_model()}}.
 }
 \description{
-Use this in the \code{network} argument of \code{\link[=agent_model]{agent_model()}} to set how a layer of contacts acts, or to let it change over
-time. A layer that needs none of these settings can be given to \code{network} as it is.
+Use this in the \code{network} argument of \code{\link[=agent_model]{agent_model()}} or \code{\link[=state_model]{state_model()}} to set how a layer of contacts acts, or to
+let it change over time. A layer that needs none of these settings can be given to \code{network} as it is.
 }
 \examples{
 pupils <- data.frame(home = rep(1:20, each = 3), class = rep(1:3, 20))

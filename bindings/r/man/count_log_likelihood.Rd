@@ -13,17 +13,20 @@ simulate_counts(model, theta, times, seed = NULL)
 deterministic_shares(model, theta, times)
 }
 \arguments{
-\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
+\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=state_model]{state_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
 
 \item{counts}{The reported counts. Either a data frame with the columns \code{time} (or \code{date}) and \code{count}, with numbers,
 dates, date-times or their text as times and rows in any order, or a vector with one count per unit of time from
 the model's start. A vector that is named by times, a table and a zoo series bring their own times.
 Times may have gaps. \code{NA} is a report whose value is unknown: under incidence its cases are lost, whereas the cases
-in a gap go to the next report. With \code{tests} it may be left out, and no reporting rate is then needed.}
+in a gap go to the next report. With \code{tests} it may be left out, and no reporting rate is then needed.
+
+For a model with \link{streams}, its data: a named list with a data frame for each, or the data frame of its only one.}
 
 \item{theta}{The parameter values, as a list by role or a named vector: see \code{\link[=model_parameters]{model_parameters()}}.}
 
-\item{times}{The report times, numbers or dates. The epidemic runs from the model's start to the last of them.}
+\item{times}{The report times, numbers or dates. The epidemic runs from the model's start to the last of them. In a
+model with \link{streams}, every stratum is counted and every agent tested at each of them.}
 
 \item{seed}{A whole number. By default one is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} governs the run.}
 }

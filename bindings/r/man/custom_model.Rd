@@ -17,7 +17,8 @@ custom_model(
   reporting_multiplier = NULL,
   start = NULL,
   time_unit = 1,
-  id = NULL
+  id = NULL,
+  moves = NULL
 )
 }
 \arguments{
@@ -37,13 +38,14 @@ any order.}
 \item{parameters}{The model's own parameters: a named vector of their domains, each \code{"real"}, \code{"positive"} or
 \code{"probability"}.}
 
-\item{infectious}{The state that counts and tests are about.}
+\item{infectious}{The states whose entries are new cases, and that counts and tests are about unless \code{observe} has
+streams.}
 
 \item{vectorised}{If \code{TRUE}, \code{previous} is a matrix with a row per agent and a column per particle, and \code{dynamics}
 returns a list of matrices of that shape. This saves many calls.}
 
-\item{observe}{What a count is of: \code{"prevalence"}, the agents infectious at that time, or \code{"incidence"}, those that
-became infectious since the last report time. The first cases do so at the start.}
+\item{observe}{\code{"prevalence"} or \code{"incidence"}, as in \code{\link[=agent_model]{agent_model()}}; or a named list of \link{streams}. With several
+\code{infectious} states or with \code{moves}, the first two make one stream of counts called \code{cases}.}
 
 \item{family}{The law of a report, whose mean is the parameter \code{reporting} times the true count: \code{"binomial"},
 \code{"poisson"} or \code{"negative_binomial"}. The last has the variance \code{mean + mean^2 / dispersion}.}
@@ -58,6 +60,10 @@ weeks that is fitted to Dates.}
 
 \item{id}{The column of \code{agents} that holds their ids. By default it is \code{id}, in any case, if there is one.
 Otherwise ids are the row names if those are text, or else the row numbers.}
+
+\item{moves}{The changes of state that \code{dynamics} can make, such as \code{list(S = "I", I = c("R", "D"))}, or a data frame
+of \code{from} and \code{to}. By default it can make all. They show that an event happens only once, as records with
+intervals need, and make exact methods quicker.}
 }
 \value{
 A model, of class \code{epismc_model}.

@@ -6,9 +6,10 @@
 \alias{epismc-package}
 \title{epismc: fit agent-based epidemic models}
 \description{
-Describe a population with \code{\link[=agent_model]{agent_model()}}, get the likelihood of its reported counts from \code{\link[=particle_filter]{particle_filter()}}, and
-its posterior from \code{\link[=pmmh]{pmmh()}}. Then ask who was infected with \code{\link[=smooth_states]{smooth_states()}}, and what comes next with
-\link[=predict.epismc_fit]{predict()}. \code{vignette("hagelloch")} goes through a real outbreak.
+Describe a population with \code{\link[=agent_model]{agent_model()}}, or any diagram of states and its data with \code{\link[=state_model]{state_model()}}. Get the
+likelihood from \code{\link[=particle_filter]{particle_filter()}}, and the posterior from \code{\link[=pmmh]{pmmh()}}. Then ask who was infected with
+\code{\link[=smooth_states]{smooth_states()}}, and what comes next with \link[=predict.epismc_fit]{predict()}.
+\code{vignette("hagelloch")} goes through a real outbreak.
 }
 \section{Random numbers}{
 

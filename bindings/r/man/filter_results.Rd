@@ -34,11 +34,12 @@ filtering_probabilities(filter)
 \itemize{
 \item \code{logLik()}: the logarithm of the likelihood estimate, over the steps done.
 \item \code{as.data.frame()}: a row per step done, with its \code{time}, \code{count}, the \code{increment} it added to the log-likelihood,
-and the particles' effective number, \code{ess}.
+and the particles' effective number, \code{ess}. A model with \link{streams} has no one \code{count}.
 \item \code{summary()}: how far to trust the run. A list of the \code{log_likelihood}; an estimate of its \code{variance}; the \code{twist}
 that guided the particles and how its \code{fit} went; \code{lowest_ess} and \code{lowest_ess_time}; the number of \code{resamplings};
 \code{zero_time}, \code{zero_reason} and \code{zero_explanation}, which are \code{NA} unless the likelihood is zero; and \code{warning},
 which is \code{"noisy"}, \code{"contradicted"} or \code{"particles_ran_out"} if the variance cannot be trusted, and else \code{NA}.
+Where stays have stages or a law, \code{mean_stay} describes their \link[=mean_stays]{true means}.
 \item \code{coef()}: the parameters that it ran at.
 \item \code{weights()}, \code{particle_states()}: the particles' weights, and their states by particle and agent, at the last step.
 \item \code{filtering_probabilities()}: a matrix by agent and state, at the last step done and given the data up to then.

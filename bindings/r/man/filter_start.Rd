@@ -16,18 +16,20 @@ filter_start(
   tests = NULL,
   threads = 1,
   keep_history = FALSE,
-  ...
+  ...,
+  until = NULL
 )
 
 filter_step(filter, steps = 1)
 
-filter_observe(filter, counts = NULL, tests = NULL)
+filter_observe(filter, counts = NULL, tests = NULL, until = NULL)
 }
 \arguments{
-\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
+\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=state_model]{state_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
 
 \item{counts}{The reported counts, as for \code{\link[=particle_filter]{particle_filter()}}. \code{filter_start()} needs none. In \code{filter_observe()}
-they must be later than all the filter's data, and a vector goes on from the last of those, one unit of time apart.}
+they must be later than all the filter's data, and a vector goes on from the last of those, one unit of time apart.
+There, streams of counts and tests without new rows may be left out.}
 
 \item{theta}{The parameter values, as a list by role or a named vector: see \code{\link[=model_parameters]{model_parameters()}}.}
 
@@ -39,13 +41,16 @@ they must be later than all the filter's data, and a vector goes on from the las
 
 \item{tests}{Tests of whether single agents are infectious: a data frame with the columns \code{time} (or \code{date}), \code{id},
 \code{positive}, \code{sensitivity} and \code{specificity}. A result is logical, 1 or 0, or a word such as \code{"negative"}. A row
-whose result is \code{NA} is no test.}
+whose result is \code{NA} is no test. A model with \link{streams} has its tests among those.}
 
 \item{threads}{The number of threads. It does not change the result. R functions always run on one.}
 
 \item{keep_history}{Whether to keep the particles' past, which \code{\link[=sample_trajectories]{sample_trajectories()}} needs.}
 
 \item{...}{\code{bif}, \code{resampling}, \code{ess_threshold}, \code{max_attempts} or \code{swap_sweeps}, as for \code{\link[=particle_filter]{particle_filter()}}.}
+
+\item{until}{For a model with \link{streams}, the time up to which the data are complete, if that is not the last in any
+row. A line list needs it to say that nobody was recorded on the latest days.}
 
 \item{filter}{A filter.}
 
@@ -58,7 +63,7 @@ A filter: see \link[=filter_results]{its methods}.
 \code{filter_start()} makes a filter that has done nothing yet. \code{filter_step()} takes it through the data it was given,
 and \code{filter_observe()} gives it later data and takes it through those. Each returns a new filter and leaves the old
 one as it was. The result is the same as that of one run over all the data. The last step is checked as in
-\code{\link[=particle_filter]{particle_filter()}}. \code{filter_observe()} warns only of what the run can see in itself, so that each report stays quick.
+\code{\link[=particle_filter]{particle_filter()}}. \code{filter_observe()} warns only of what the run can see in itself, so each report stays quick.
 }
 \examples{
 model <- agent_model("sis", 50, initial = 0.1, infection = 0.6, recovery = 0.3)

@@ -30,7 +30,8 @@
 \itemize{
 \item \code{summary()}: a data frame with a row per parameter. It has the posterior \code{mean} and \code{sd}; \code{mean_error}, the Monte
 Carlo error of the mean; the 2.5\%, 50\% and 97.5\% quantiles \code{lower}, \code{median} and \code{upper}; the rank-normalised
-\code{rhat}; and the effective sample sizes \code{ess_bulk} and \code{ess_tail}.
+\code{rhat}; and the effective sample sizes \code{ess_bulk} and \code{ess_tail}. Where stays have stages or a law, it prints their
+\link[=mean_stays]{true means} too.
 \item \code{coef()}: the posterior medians and the fixed values, which can be used as \code{theta}.
 \item \code{quantile()}: a matrix by parameter and probability.
 \item \code{as.data.frame()}: a row per draw, with its \code{.chain}, \code{.iteration}, parameters and \code{.log_likelihood}. For

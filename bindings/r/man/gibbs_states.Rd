@@ -40,13 +40,15 @@ gibbs_updates(
 )
 }
 \arguments{
-\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
+\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=state_model]{state_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
 
 \item{counts}{The reported counts. Either a data frame with the columns \code{time} (or \code{date}) and \code{count}, with numbers,
 dates, date-times or their text as times and rows in any order, or a vector with one count per unit of time from
 the model's start. A vector that is named by times, a table and a zoo series bring their own times.
 Times may have gaps. \code{NA} is a report whose value is unknown: under incidence its cases are lost, whereas the cases
-in a gap go to the next report. With \code{tests} it may be left out, and no reporting rate is then needed.}
+in a gap go to the next report. With \code{tests} it may be left out, and no reporting rate is then needed.
+
+For a model with \link{streams}, its data: a named list with a data frame for each, or the data frame of its only one.}
 
 \item{theta}{The parameter values, as a list by role or a named vector: see \code{\link[=model_parameters]{model_parameters()}}.}
 
@@ -62,7 +64,7 @@ in a gap go to the next report. With \code{tests} it may be left out, and no rep
 
 \item{tests}{Tests of whether single agents are infectious: a data frame with the columns \code{time} (or \code{date}), \code{id},
 \code{positive}, \code{sensitivity} and \code{specificity}. A result is logical, 1 or 0, or a word such as \code{"negative"}. A row
-whose result is \code{NA} is no test.}
+whose result is \code{NA} is no test. A model with \link{streams} has its tests among those.}
 
 \item{trajectory}{A possible trajectory: a character matrix of states by step and agent.}
 

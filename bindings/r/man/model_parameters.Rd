@@ -7,7 +7,7 @@
 model_parameters(model)
 }
 \arguments{
-\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
+\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=state_model]{state_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
 }
 \value{
 A data frame with each parameter's \code{name} and \code{domain}: \code{"real"}, \code{"positive"} or \code{"probability"}.

@@ -10,7 +10,8 @@
 \item{x}{A result of \link[=predict.epismc_fit]{predict()}.}
 
 \item{series}{\code{"reported"}, \code{"total"}, \code{"new_cases"}, or the name of a state. By default it is the first of these
-that the forecast has.}
+that the forecast has. Several get a panel each. For a model with \link{streams}, the name of a stream stands for all
+its strata, and the default is the first twelve series of reports.}
 
 \item{legend}{Where to put the legend, as in \code{\link[graphics:legend]{graphics::legend()}}; \code{"auto"} for the emptier top corner; or \code{NULL}.}
 

@@ -9,7 +9,7 @@
 \arguments{
 \item{x}{A result of \code{\link[=smooth_states]{smooth_states()}}, \code{\link[=forward_backward]{forward_backward()}} or \code{\link[=gibbs_states]{gibbs_states()}}.}
 
-\item{state}{The state. By default it is the infectious one.}
+\item{state}{The state, or several to add up. By default they are the infectious ones.}
 
 \item{by}{A value per agent by which to order them, from the bottom up. By default those who are in the state
 earliest and longest come first.}

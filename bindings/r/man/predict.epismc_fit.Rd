@@ -70,7 +70,8 @@ model.}
 \item{horizon}{How far past the data to go, in days or in the data's own numbers. With 0 there is only the fit.
 It can also be a date to go up to.}
 
-\item{every}{The time between future reports. By default it is that between the last two.}
+\item{every}{The time between future reports. By default it is that between the last two. With several streams or
+strata, all follow the first that has counts.}
 
 \item{samples}{The number of sampled epidemics.}
 
@@ -92,6 +93,9 @@ each step; and the number of agents in each state. Under incidence the first two
 Without a reporting rate, as after a fit to tests alone, there is no \code{reported}, nor under incidence a \code{total}.
 \code{summary()} gives the reports, or where there are none to give, a true count and its \code{series}. \verb{$ess} and
 \verb{$warning} are as for \code{\link[=smooth_states]{smooth_states()}}.
+
+A model with \link{streams} has those first two series for each stream of counts and each of its strata, with names
+such as \code{cases[north]} and \code{cases_total[north]}.
 }
 \description{
 Samples the epidemic given the data, and then runs each sample forward. For a fit, this is over the posterior of the

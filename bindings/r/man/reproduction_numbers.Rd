@@ -4,7 +4,7 @@
 \alias{reproduction_numbers}
 \title{Each agent's reproduction number}
 \usage{
-reproduction_numbers(x, theta = NULL, time = NULL, level = 0.95)
+reproduction_numbers(x, theta = NULL, time = NULL, level = 0.95, counts = NULL)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=pmmh]{pmmh()}} or \code{\link[=gibbs]{gibbs()}}, a result of \code{\link[=particle_filter]{particle_filter()}} or \code{\link[=maximum_likelihood]{maximum_likelihood()}}, or a model.}
@@ -14,6 +14,8 @@ reproduction_numbers(x, theta = NULL, time = NULL, level = 0.95)
 \item{time}{The time whose contacts and multiplier count. By default it is the start.}
 
 \item{level}{The probability of the credible interval.}
+
+\item{counts}{For a model with a basis in \code{time}, such as a spline: the data to whose times that is fitted.}
 }
 \value{
 A data frame with a row per agent, which can be plotted: \code{id} and \code{estimate}. For a fit the estimate is the
@@ -22,7 +24,8 @@ posterior median, and \code{lower} and \code{upper} bound the interval.
 \description{
 The infections that an agent would cause among susceptible others, with the contacts at \code{time}: the force that it
 puts on all whom it can infect, over its recovery rate. If everyone always meets everyone, it is the agent's own
-infection rate over its recovery rate.
+infection rate over its recovery rate. For a \code{\link[=state_model]{state_model()}}, the force adds up over its stays in the infectious
+states.
 }
 \examples{
 model <- agent_model("sis", data.frame(w = qnorm(ppoints(20))), infection = ~w)

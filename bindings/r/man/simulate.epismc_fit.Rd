@@ -6,11 +6,11 @@
 \alias{simulate.epismc_maximum}
 \title{Simulate new epidemics from a result}
 \usage{
-\method{simulate}{epismc_fit}(object, nsim = 1, seed = NULL, times = NULL, ...)
+\method{simulate}{epismc_fit}(object, nsim = 1, seed = NULL, times = NULL, design = NULL, ...)
 
-\method{simulate}{epismc_filter}(object, nsim = 1, seed = NULL, times = NULL, ...)
+\method{simulate}{epismc_filter}(object, nsim = 1, seed = NULL, times = NULL, design = NULL, ...)
 
-\method{simulate}{epismc_maximum}(object, nsim = 1, seed = NULL, times = NULL, ...)
+\method{simulate}{epismc_maximum}(object, nsim = 1, seed = NULL, times = NULL, design = NULL, ...)
 }
 \arguments{
 \item{object}{A result of \code{\link[=pmmh]{pmmh()}}, \code{\link[=gibbs]{gibbs()}}, \code{\link[=particle_filter]{particle_filter()}} or \code{\link[=maximum_likelihood]{maximum_likelihood()}}.}
@@ -19,7 +19,11 @@
 
 \item{seed}{A whole number. By default one is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} governs the run.}
 
-\item{times}{The report times. By default they are those of the data.}
+\item{times}{The report times. By default they are those of the data, as is the \code{design}.}
+
+\item{design}{For a model with streams, the counts and tests to draw: data as for \code{\link[=particle_filter]{particle_filter()}}, whose values
+are not needed and from which streams may be left out. The epidemic runs to the last of its rows, of \code{times} and of
+any line list's \code{until}.}
 
 \item{...}{Not used.}
 }

@@ -4,7 +4,15 @@
 \alias{simulate.epismc_model}
 \title{Simulate epidemics and their reports}
 \usage{
-\method{simulate}{epismc_model}(object, nsim = 1, seed = NULL, theta, times = NULL, ...)
+\method{simulate}{epismc_model}(
+  object,
+  nsim = 1,
+  seed = NULL,
+  theta,
+  times = NULL,
+  design = NULL,
+  ...
+)
 }
 \arguments{
 \item{object}{A model.}
@@ -15,14 +23,24 @@
 
 \item{theta}{The parameter values, as a list by role or a named vector: see \code{\link[=model_parameters]{model_parameters()}}.}
 
-\item{times}{The report times, numbers or dates. The epidemic runs from the model's start to the last of them.}
+\item{times}{The report times, numbers or dates. The epidemic runs from the model's start to the last of them. In a
+model with \link{streams}, every stratum is counted and every agent tested at each of them.}
+
+\item{design}{For a model with streams, the counts and tests to draw: data as for \code{\link[=particle_filter]{particle_filter()}}, whose values
+are not needed and from which streams may be left out. The epidemic runs to the last of its rows, of \code{times} and of
+any line list's \code{until}.}
 
 \item{...}{Not used.}
 }
 \value{
 A data frame with a row per epidemic and report time: \code{sim}, \code{time}, the reported \code{count}, the true \code{total}
-that it is a report of, and the number of agents in each state. One epidemic can be used as \code{counts} as it is.
-The attribute \code{trajectories} holds the states, by step, agent and epidemic.
+that it is a report of, and the number of agents in each state.
+
+For a model with streams, a list with a data frame for each, which has a column \code{sim}. Its \code{summary()} is the
+number of agents in each state at each step, and \code{plot()} draws that.
+
+One epidemic can be used as \code{counts} as it is. The attribute \code{trajectories} holds the states, by step, agent and
+epidemic.
 }
 \description{
 Simulate epidemics and their reports

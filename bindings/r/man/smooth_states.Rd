@@ -45,7 +45,7 @@ exact_log_likelihood(model, counts = NULL, theta = NULL, tests = NULL)
 
 \item{...}{For a model: \code{method} and \code{particles} as for \code{\link[=pmmh]{pmmh()}}, and the further arguments of \code{\link[=particle_filter]{particle_filter()}}.}
 
-\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
+\item{model}{A model from \code{\link[=agent_model]{agent_model()}}, \code{\link[=state_model]{state_model()}}, \code{\link[=custom_model]{custom_model()}} or \code{\link[=static_model]{static_model()}}.}
 }
 \value{
 \code{exact_log_likelihood()} gives a number. The others give an object of class \code{epismc_states}, which can be

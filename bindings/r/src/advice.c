@@ -4,23 +4,24 @@
 
 void task_label_warnings(scope *call) {
     SEXP given = call->arguments;
-    const char *name = length_of(given, "name") == 1 ? strings_of(given, "name")[0] : NULL;
     epismc_bytes **text = own_bytes(call);
-    TRY(call, epismc_labels_warnings, name, strings_of(given, "labels"), length_of(given, "labels"),
-        code_of(given, "kind"), text);
+    TRY(call, epismc_labels_warnings, string_of(given, "name"), strings_of(given, "labels"),
+        length_of(given, "labels"), code_of(given, "kind"), text);
     give_bytes(call, "warnings", *text);
 }
 
 void task_data_warnings(scope *call) {
+    const epismc_model *model = model_of(call, call->arguments);
     epismc_bytes **text = own_bytes(call);
-    TRY(call, epismc_model_data_warnings, model_of(call, call->arguments), observations_of(call, call->arguments),
+    TRY(call, epismc_model_data_warnings, model, observations_of(call, call->arguments, model),
         text);
     give_bytes(call, "warnings", *text);
 }
 
 void task_impossibility(scope *call) {
+    const epismc_model *model = model_of(call, call->arguments);
     epismc_bytes **text = own_bytes(call);
-    TRY(call, epismc_exact_impossibility, model_of(call, call->arguments), observations_of(call, call->arguments),
+    TRY(call, epismc_exact_impossibility, model, observations_of(call, call->arguments, model),
         WATCHED(call), text);
     give_bytes(call, "explanation", *text);
 }

@@ -54,7 +54,7 @@ epismc_chains *chains_of(scope *call) {
     epismc_chains **chains = own_chains(call);
     if (!has(given, "parts")) {
         epismc_chain_options options = chain_options_of(call, field(given, "settings"));
-        TRY(call, epismc_chains_new, model, observations_of(call, given), priors_of(call, model),
+        TRY(call, epismc_chains_new, model, observations_of(call, given, model), priors_of(call, model),
             length_of(given, "priors"), callback, &options, chains);
         return *chains;
     }

@@ -3,14 +3,16 @@
 #include "shim.h"
 
 void task_exact_log_likelihood(scope *call) {
-    TRY(call, epismc_exact_log_likelihood, model_of(call, call->arguments), observations_of(call, call->arguments),
+    const epismc_model *model = model_of(call, call->arguments);
+    TRY(call, epismc_exact_log_likelihood, model, observations_of(call, call->arguments, model),
         WATCHED(call), give_reals(call, "value", 1));
 }
 
 void task_forward_backward(scope *call) {
     SEXP given = call->arguments;
+    const epismc_model *model = model_of(call, given);
     epismc_forward_backward **law = own_forward_backward(call);
-    TRY(call, epismc_forward_backward_new, model_of(call, given), observations_of(call, given), WATCHED(call), law);
+    TRY(call, epismc_forward_backward_new, model, observations_of(call, given, model), WATCHED(call), law);
     epismc_forward_backward_info info;
     TRY(call, epismc_forward_backward_describe, *law, &info, sizeof info);
     give_real(call, "log_likelihood", info.log_likelihood);
@@ -26,8 +28,9 @@ void task_forward_backward(scope *call) {
 }
 
 void task_count_log_likelihood(scope *call) {
-    TRY(call, epismc_exact_count_log_likelihood, model_of(call, call->arguments),
-        observations_of(call, call->arguments), WATCHED(call), give_reals(call, "value", 1));
+    const epismc_model *model = model_of(call, call->arguments);
+    TRY(call, epismc_exact_count_log_likelihood, model,
+        observations_of(call, call->arguments, model), WATCHED(call), give_reals(call, "value", 1));
 }
 
 void task_simulate_counts(scope *call) {
@@ -81,20 +84,21 @@ void task_static_sample(scope *call) {
 void task_find_trajectory(scope *call) {
     SEXP given = call->arguments;
     const epismc_model *model = model_of(call, given);
-    size_t sites = cells(length_of(given, "reports"), describe_model(call, model).agents);
-    TRY(call, epismc_gibbs_find_trajectory, model, observations_of(call, given), size_of(given, "seed"), WATCHED(call),
-        give_raw(call, "trajectory", sites), sites);
+    size_t sites = cells(size_of(given, "times"), describe_model(call, model).agents);
+    TRY(call, epismc_gibbs_find_trajectory, model, observations_of(call, given, model), size_of(given, "seed"),
+        WATCHED(call), give_raw(call, "trajectory", sites), sites);
 }
 
 void task_gibbs_sweep(scope *call) {
     SEXP given = call->arguments;
+    const epismc_model *model = model_of(call, given);
     size_t sites = length_of(given, "trajectory");
     const uint8_t *before = bytes_of(given, "trajectory");
     uint8_t *trajectory = give_raw(call, "trajectory", sites);
     for (size_t site = 0; site < sites; site++) {
         trajectory[site] = before[site];
     }
-    TRY(call, epismc_gibbs_sweep, model_of(call, given), observations_of(call, given),
+    TRY(call, epismc_gibbs_sweep, model, observations_of(call, given, model),
         gibbs_options_of(call, field(given, "updates")), rng_of(call), WATCHED(call), trajectory, sites);
 }
 
@@ -102,11 +106,12 @@ void task_gibbs_states(scope *call) {
     SEXP given = call->arguments;
     const epismc_model *model = model_of(call, given);
     epismc_model_info info = describe_model(call, model);
-    size_t sites = cells(length_of(given, "reports"), info.agents);
+    size_t sites = cells(size_of(given, "times"), info.agents);
     size_t laws = cells(sites, info.states);
     size_t draws = size_of(given, "draws");
     size_t states = cells(draws, sites);
-    TRY(call, epismc_gibbs_sample, model, observations_of(call, given), gibbs_options_of(call, field(given, "updates")),
-        size_of(given, "warmup"), draws, size_of(given, "thin"), size_of(given, "seed"), WATCHED(call),
-        give_reals(call, "probabilities", laws), laws, give_raw(call, "trajectories", states), states);
+    const epismc_gibbs_options *updates = gibbs_options_of(call, field(given, "updates"));
+    TRY(call, epismc_gibbs_sample, model, observations_of(call, given, model), updates, size_of(given, "warmup"), draws,
+        size_of(given, "thin"), size_of(given, "seed"), WATCHED(call), give_reals(call, "probabilities", laws), laws,
+        give_raw(call, "trajectories", states), states);
 }

@@ -2,15 +2,14 @@
 
 #include "shim.h"
 
-static epismc_filter *filter_of(scope *call) {
+static epismc_filter *filter_of(scope *call, const epismc_model *model) {
     SEXP given = call->arguments;
-    const epismc_model *model = model_of(call, given);
     epismc_filter **filter = own_filter(call);
     if (has(given, "saved")) {
         TRY(call, epismc_filter_restore, model, BYTES(given, "saved"), filter);
     } else {
         SEXP settings = field(given, "settings");
-        TRY(call, epismc_filter_new, model, observations_of(call, given), bif_of(call, field(settings, "bif")),
+        TRY(call, epismc_filter_new, model, observations_of(call, given, model), bif_of(call, field(settings, "bif")),
             filter_options_of(call, settings), WATCHED(call), filter);
     }
     return *filter;
@@ -34,19 +33,9 @@ static void advance(scope *call, epismc_filter *filter, size_t steps) {
     }
 }
 
-// Adds the time points that the data have beyond the filter's. Their tests come sorted by time.
-static void observe_rest(scope *call, epismc_filter *filter) {
-    SEXP given = call->arguments;
-    const int64_t *reports = wide_integers_of(given, "reports");
-    const epismc_agent_test *tests = tests_of(field(given, "tests"));
-    size_t test_count = length_of(field(given, "tests"), "time");
-    size_t end = 0;
-    for (size_t time = describe_filter(call, filter).times; time < length_of(given, "reports"); time++) {
-        size_t first = end;
-        for (; end < test_count && tests[end].time <= time; end++) {
-            first += tests[end].time < time;
-        }
-        TRY(call, epismc_filter_observe, filter, reports[time], tests + first, end - first, WATCHED(call));
+static void observe_rest(scope *call, epismc_filter *filter, const epismc_model *model) {
+    if (describe_filter(call, filter).times < size_of(call->arguments, "times")) {
+        TRY(call, epismc_filter_extend, filter, observations_of(call, call->arguments, model), WATCHED(call));
     }
 }
 
@@ -72,9 +61,10 @@ static void give_diagnostics(scope *call, const epismc_filter *filter) {
 }
 
 void task_filter(scope *call) {
-    epismc_filter *filter = filter_of(call);
+    const epismc_model *model = model_of(call, call->arguments);
+    epismc_filter *filter = filter_of(call, model);
     advance(call, filter, size_of(call->arguments, "steps"));
-    observe_rest(call, filter);
+    observe_rest(call, filter, model);
     size_t done = describe_filter(call, filter).times_done;
     TRY(call, epismc_filter_log_likelihood, filter, give_reals(call, "log_likelihood", 1));
     TRY(call, epismc_filter_increments, filter, give_reals(call, "increments", done), done);
@@ -86,7 +76,7 @@ void task_filter(scope *call) {
 }
 
 void task_filter_particles(scope *call) {
-    const epismc_filter *filter = filter_of(call);
+    const epismc_filter *filter = filter_of(call, model_of(call, call->arguments));
     epismc_filter_info info = describe_filter(call, filter);
     size_t length = cells(info.particles, info.agents);
     TRY(call, epismc_filter_weights, filter, give_reals(call, "weights", info.particles), info.particles);
@@ -94,14 +84,14 @@ void task_filter_particles(scope *call) {
 }
 
 void task_filtering_probabilities(scope *call) {
-    const epismc_filter *filter = filter_of(call);
+    const epismc_filter *filter = filter_of(call, model_of(call, call->arguments));
     epismc_filter_info info = describe_filter(call, filter);
     size_t length = cells(info.agents, info.states);
     TRY(call, epismc_filter_filtering_probabilities, filter, give_reals(call, "probabilities", length), length);
 }
 
 void task_filter_trajectories(scope *call) {
-    const epismc_filter *filter = filter_of(call);
+    const epismc_filter *filter = filter_of(call, model_of(call, call->arguments));
     epismc_filter_info info = describe_filter(call, filter);
     size_t count = size_of(call->arguments, "count");
     size_t length = cells(count, cells(info.times_done, info.agents));
@@ -111,8 +101,9 @@ void task_filter_trajectories(scope *call) {
 
 void task_choose_particles(scope *call) {
     SEXP given = call->arguments;
+    const epismc_model *model = model_of(call, given);
     size_t particles = 0;
-    TRY(call, epismc_filter_choose_particles, model_of(call, given), observations_of(call, given),
+    TRY(call, epismc_filter_choose_particles, model, observations_of(call, given, model),
         filter_options_of(call, field(given, "settings")), real_of(given, "target_variance"), WATCHED(call),
         &particles);
     give_real(call, "particles", (double)particles);

@@ -14,7 +14,7 @@ void task_log_likelihoods(scope *call) {
     options.variances = give_reals(call, "variances", count);
     options.warnings = INTEGER(give(call, "warnings", INTSXP, count));
     options.variances_length = options.warnings_length = count;
-    TRY(call, epismc_model_log_likelihoods, model, observations_of(call, given),
+    TRY(call, epismc_model_log_likelihoods, model, observations_of(call, given, model),
         likelihood_of(call, field(given, "likelihood")), REALS(given, "points"), &options, WATCHED(call),
         give_reals(call, "values", count), count);
 }
@@ -32,7 +32,7 @@ void task_maximum_likelihood(scope *call) {
     options.threads = size_of(given, "threads");
     size_t count = describe_model(call, model).parameters;
     epismc_maximum maximum;
-    TRY(call, epismc_model_maximum_likelihood, model, observations_of(call, given),
+    TRY(call, epismc_model_maximum_likelihood, model, observations_of(call, given, model),
         likelihood_of(call, field(given, "likelihood")), &options, WATCHED(call), give_reals(call, "theta", count),
         count, give_reals(call, "standard_errors", count), count, give_reals(call, "covariance", count * count),
         count * count, &maximum, sizeof maximum);
@@ -54,7 +54,7 @@ void task_smooth(scope *call) {
     options.seed = size_of(given, "seed");
     options.threads = size_of(given, "threads");
     options.warning = INTEGER(give(call, "warning", INTSXP, 1));
-    size_t sites = cells(length_of(given, "reports"), info.agents);
+    size_t sites = cells(size_of(given, "times"), info.agents);
     size_t laws = cells(sites, info.states);
     size_t states = cells(sites, options.trajectories);
     double *probabilities = give_reals(call, "probabilities", laws);
@@ -64,7 +64,7 @@ void task_smooth(scope *call) {
         TRY(call, epismc_chains_smooth, chains_of(call), &options, WATCHED(call), probabilities, laws, trajectories,
             states, ess);
     } else {
-        TRY(call, epismc_model_smooth, model, observations_of(call, given),
+        TRY(call, epismc_model_smooth, model, observations_of(call, given, model),
             likelihood_of(call, field(given, "likelihood")), &options, WATCHED(call), probabilities, laws,
             trajectories, states, ess);
     }
@@ -72,6 +72,7 @@ void task_smooth(scope *call) {
 
 static const epismc_forecast *forecast_of(scope *call) {
     SEXP given = call->arguments;
+    const epismc_model *model = model_of(call, given);
     epismc_forecast_options options;
     TRY(call, epismc_forecast_options_default, &options, sizeof options);
     options.schedule = bytes_of(given, "schedule");
@@ -83,7 +84,7 @@ static const epismc_forecast *forecast_of(scope *call) {
     if (has(given, "parts")) {
         TRY(call, epismc_chains_forecast, chains_of(call), &options, WATCHED(call), forecast);
     } else {
-        TRY(call, epismc_model_forecast, model_of(call, given), observations_of(call, given),
+        TRY(call, epismc_model_forecast, model, observations_of(call, given, model),
             likelihood_of(call, field(given, "likelihood")), &options, WATCHED(call), forecast);
     }
     return *forecast;

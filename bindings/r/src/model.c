@@ -1,8 +1,10 @@
 // Builds models and observations from R's description of them.
 
+#include <string.h>
+
 #include "shim.h"
 
-enum kind { BUILT_IN, STATIC, CUSTOM };
+enum kind { BUILT_IN, STATIC, CUSTOM, DRAWN };
 
 // A model is built with placeholders for its parameters, and then given theta.
 static const double placeholder = 0.5;
@@ -15,15 +17,35 @@ static const double *placeholders(size_t count) {
     return values;
 }
 
-static const epismc_rate *rate_of(scope *call, SEXP model, const char *role) {
-    SEXP rate = field(field(model, "rates"), role);
+// Any others could overflow a rate.
+static const double *zeros(size_t count) { return memset(temporary(count, sizeof(double)), 0, count * sizeof(double)); }
+
+static const epismc_change *changes_of(SEXP changes) {
+    size_t count = common_length(changes, (const char *[]){"column", "time", "agent", "value", NULL});
+    const size_t *columns = sizes_of(changes, "column");
+    const size_t *times = sizes_of(changes, "time");
+    const int *agents = integers_of(changes, "agent");
+    const double *values = reals_of(changes, "value");
+    epismc_change *rows = temporary(count, sizeof *rows);
+    for (size_t row = 0; row < count; row++) {
+        rows[row] = (epismc_change){columns[row], times[row], agents[row], values[row]};
+    }
+    return rows;
+}
+
+const epismc_rate *rate_of(scope *call, SEXP model, const char *key) {
+    SEXP rate = field(field(model, "rates"), key);
+    SEXP changes = field(rate, "changes");
+    size_t columns = length_of(rate, "names");
     epismc_rate **handle = own_rate(call);
     if (has(rate, "values")) {
         TRY(call, epismc_rate_new_per_agent, REALS(rate, "values"), handle);
     } else if (has(rate, "covariates")) {
-        size_t columns = length_of(rate, "names");
         TRY(call, epismc_rate_new_regression, REALS(rate, "covariates"), strings_of(rate, "names"), columns,
-            placeholders(columns), columns, handle);
+            zeros(columns), columns, handle);
+    } else if (!Rf_isNull(changes)) {
+        TRY(call, epismc_rate_new_varying, changes_of(changes), length_of(changes, "time"), strings_of(rate, "names"),
+            columns, zeros(columns), columns, handle);
     }
     return *handle;
 }
@@ -33,6 +55,12 @@ static const epismc_contacts *contacts_of(scope *call, SEXP period, size_t agent
     if (has(period, "edges")) {
         TRY(call, epismc_contacts_new_network, agents, SIZES(period, "edges"), REALS(period, "weights"),
             code_of(period, "directed") ? EPISMC_DIRECTION_DIRECTED : EPISMC_DIRECTION_UNDIRECTED, handle);
+    } else if (has(period, "coordinates")) {
+        TRY(call, epismc_contacts_new_spatial, REALS(period, "coordinates"), size_of(period, "dimensions"),
+            code_of(period, "shape"), placeholder, handle);
+    } else if (has(period, "matrix")) {
+        TRY(call, epismc_contacts_new_mixing, wide_integers_of(period, "groups"), length_of(period, "groups"),
+            REALS(period, "matrix"), handle);
     } else if (has(period, "groups")) {
         TRY(call, epismc_contacts_new_groups, wide_integers_of(period, "groups"), length_of(period, "groups"), handle);
     } else {
@@ -41,7 +69,7 @@ static const epismc_contacts *contacts_of(scope *call, SEXP period, size_t agent
     return *handle;
 }
 
-static const epismc_layer *layer_of(scope *call, SEXP layer, size_t agents) {
+const epismc_layer *layer_of(scope *call, SEXP layer, size_t agents) {
     size_t periods = length_of(layer, "periods");
     const epismc_contacts **contacts = (const epismc_contacts **)temporary(periods, sizeof(void *));
     size_t *starts = temporary(periods, sizeof *starts);
@@ -50,9 +78,8 @@ static const epismc_layer *layer_of(scope *call, SEXP layer, size_t agents) {
         starts[period] = size_of(item(layer, "periods", period), "start");
     }
     epismc_layer **handle = own_layer(call);
-    const char *name = length_of(layer, "name") == 1 ? strings_of(layer, "name")[0] : NULL;
-    TRY(call, epismc_layer_new, name, contacts, periods, starts, periods, code_of(layer, "pressure"),
-        code_of(layer, "coefficient") ? &placeholder : NULL, handle);
+    TRY(call, epismc_layer_new, string_of(layer, "name"), contacts, periods, starts, periods,
+        code_of(layer, "pressure"), code_of(layer, "coefficient") ? &placeholder : NULL, handle);
     return *handle;
 }
 
@@ -105,19 +132,28 @@ epismc_reporting reporting_of(scope *call, SEXP model) {
     return reporting;
 }
 
-const epismc_model *model_of(scope *call, SEXP problem) {
-    SEXP model = field(problem, "model");
+static void build_preset(scope *call, SEXP model, const epismc_custom_model *rule, epismc_model **built) {
     epismc_reporting reporting = reporting_of(call, model);
-    epismc_model **built = own_model(call);
-    if (code_of(model, "kind") == CUSTOM) {
-        epismc_custom_model custom = custom_model_of(call, model, field(problem, "dynamics"));
-        TRY(call, epismc_model_new_custom, &custom, &reporting, built);
+    if (rule != NULL) {
+        TRY(call, epismc_model_new_custom, rule, &reporting, built);
     } else if (code_of(model, "kind") == STATIC) {
         TRY(call, epismc_model_new_static, rate_of(call, model, "initial"), &reporting, built);
     } else {
         epismc_epidemic epidemic = epidemic_of(call, model);
         TRY(call, epismc_model_new, &epidemic, &reporting, built);
     }
+}
+
+const epismc_model *model_of(scope *call, SEXP problem) {
+    SEXP model = field(problem, "model");
+    epismc_custom_model custom;
+    const epismc_custom_model *rule = NULL;
+    if (code_of(model, "kind") == CUSTOM) {
+        custom = custom_model_of(call, model, field(problem, "dynamics"));
+        rule = &custom;
+    }
+    epismc_model **built = own_model(call);
+    (has(model, "streams") ? build_model : build_preset)(call, model, rule, built);
     if (!has(problem, "theta")) {
         return *built;
     }
@@ -132,14 +168,9 @@ epismc_model_info describe_model(scope *call, const epismc_model *model) {
     return info;
 }
 
-const epismc_agent_test *tests_of(SEXP tests) {
-    size_t count = length_of(tests, "time");
-    const char *columns[] = {"agent", "positive", "sensitivity", "specificity"};
-    for (size_t column = 0; column < sizeof columns / sizeof columns[0]; column++) {
-        if (length_of(tests, columns[column]) != count) {
-            Rf_error("an epismc object is damaged: the columns of its tests differ in length");
-        }
-    }
+static const epismc_agent_test *tests_of(SEXP tests) {
+    size_t count =
+        common_length(tests, (const char *[]){"time", "agent", "positive", "sensitivity", "specificity", NULL});
     const size_t *times = sizes_of(tests, "time");
     const size_t *agents = sizes_of(tests, "agent");
     const int *positive = count > 0 ? integers_of(tests, "positive") : NULL;
@@ -152,11 +183,17 @@ const epismc_agent_test *tests_of(SEXP tests) {
     return rows;
 }
 
-const epismc_observations *observations_of(scope *call, SEXP problem) {
+const epismc_observations *observations_of(scope *call, SEXP problem, const epismc_model *model) {
     SEXP tests = field(problem, "tests");
+    SEXP rows = field(problem, "rows");
     epismc_observations **observations = own_observations(call);
-    TRY(call, epismc_observations_new, wide_integers_of(problem, "reports"), length_of(problem, "reports"),
-        tests_of(tests), length_of(tests, "time"), observations);
+    if (Rf_isNull(rows)) {
+        TRY(call, epismc_observations_new, wide_integers_of(problem, "reports"), length_of(problem, "reports"),
+            tests_of(tests), length_of(tests, "time"), observations);
+    } else {
+        TRY(call, epismc_observations_new_rows, model, rows_of(rows), length_of(rows, "time"),
+            code_of(problem, "times"), observations);
+    }
     return *observations;
 }
 
@@ -176,6 +213,9 @@ void task_parameters(scope *call) {
         TRY(call, epismc_model_parameter, model, index, &name, &domains[index]);
         SET_STRING_ELT(names, (R_xlen_t)index, Rf_mkCharCE(name, CE_UTF8));
     }
+    epismc_bytes **states = own_bytes(call);
+    TRY(call, epismc_model_state_names, model, states);
+    give_bytes(call, "states", *states);
 }
 
 void task_simulate(scope *call) {
@@ -205,8 +245,9 @@ void task_simulate(scope *call) {
 
 void task_log_density(scope *call) {
     SEXP given = call->arguments;
-    TRY(call, epismc_model_log_density, model_of(call, given), BYTES(given, "trajectory"),
-        observations_of(call, given), give_reals(call, "value", 1));
+    const epismc_model *model = model_of(call, given);
+    TRY(call, epismc_model_log_density, model, BYTES(given, "trajectory"),
+        observations_of(call, given, model), give_reals(call, "value", 1));
 }
 
 void task_transition_probabilities(scope *call) {
@@ -216,4 +257,12 @@ void task_transition_probabilities(scope *call) {
     size_t length = cells(info.agents, info.states);
     TRY(call, epismc_model_transition_probabilities, model, size_of(given, "time"), BYTES(given, "previous"),
         give_reals(call, "probabilities", length), length);
+}
+
+void task_mean_stays(scope *call) {
+    const epismc_model *model = model_of(call, call->arguments);
+    epismc_model_info info = describe_model(call, model);
+    size_t length = cells(info.agents, info.states);
+    TRY(call, epismc_model_mean_stays, model, size_of(call->arguments, "time"), give_reals(call, "stays", length),
+        length);
 }

@@ -9,7 +9,7 @@ static void free_bif(SEXP pointer) {
 
 static void build_bif(scope *call, SEXP recipe, epismc_bif **bif) {
     const epismc_model *model = model_of(call, recipe);
-    const epismc_observations *data = observations_of(call, recipe);
+    const epismc_observations *data = observations_of(call, recipe, model);
     switch (code_of(recipe, "twist")) {
         case EPISMC_TWIST_MEAN_FIELD:
             TRY(call, epismc_bif_new_mean_field, model, data, WATCHED(call), bif);

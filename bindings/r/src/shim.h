@@ -41,6 +41,7 @@ int32_t report_progress(void *call, uint64_t done, uint64_t total);
         return (epismc_##type **)own(call, sizeof(void *), release_##type); \
     }
 OWNED_HANDLE(bif)
+OWNED_HANDLE(builder)
 OWNED_HANDLE(bytes)
 OWNED_HANDLE(chains)
 OWNED_HANDLE(contacts)
@@ -68,6 +69,9 @@ const size_t *sizes_of(SEXP list, const char *name);
 const int64_t *wide_integers_of(SEXP list, const char *name);
 // NA becomes NULL.
 const char *const *strings_of(SEXP list, const char *name);
+const char *string_of(SEXP list, const char *name);
+// Of the columns of a table, whose `names` end with NULL.
+size_t common_length(SEXP table, const char *const *names);
 
 // An array and its length, as the library takes them.
 #define REALS(list, name) reals_of(list, name), length_of(list, name)
@@ -86,11 +90,18 @@ void give_bytes(scope *call, const char *name, const epismc_bytes *bytes);
 
 // model.c. A `problem` is a list with a model, its theta and, where needed, the data.
 const epismc_model *model_of(scope *call, SEXP problem);
-const epismc_observations *observations_of(scope *call, SEXP problem);
-const epismc_agent_test *tests_of(SEXP tests);
+const epismc_observations *observations_of(scope *call, SEXP problem, const epismc_model *model);
+const epismc_rate *rate_of(scope *call, SEXP model, const char *key);
+const epismc_layer *layer_of(scope *call, SEXP layer, size_t agents);
 epismc_model_info describe_model(scope *call, const epismc_model *model);
 epismc_reporting reporting_of(scope *call, SEXP model);
 epismc_rng *rng_of(scope *call);
+
+// builder.c
+void build_model(scope *call, SEXP model, const epismc_custom_model *rule, epismc_model **built);
+
+// rows.c
+const epismc_row *rows_of(SEXP rows);
 
 // callbacks.c
 void set_dynamics(scope *call, SEXP function, epismc_custom_model *custom);
@@ -116,7 +127,8 @@ epismc_chains *chains_of(scope *call);
     X(reproduction_numbers) X(uniform) X(poisson_binomial_pmf) X(poisson_binomial_sample)                      \
     X(conditional_bernoulli_log_pmf) X(conditional_bernoulli_sample) X(sum_of_binomials_pmf)                   \
     X(sum_of_binomials_sample) X(translated_poisson_pmf) X(translated_poisson_sample)                          \
-    X(label_warnings) X(data_warnings) X(impossibility) X(warning_message) X(chain_warnings)
+    X(label_warnings) X(data_warnings) X(impossibility) X(warning_message) X(chain_warnings)                   \
+    X(simulate_rows) X(mean_stays)
 #define DECLARE_TASK(name) void task_##name(scope *call);
 TASKS(DECLARE_TASK)
 

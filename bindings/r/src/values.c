@@ -94,6 +94,18 @@ const char *const *strings_of(SEXP list, const char *name) {
     return strings;
 }
 
+const char *string_of(SEXP list, const char *name) {
+    return length_of(list, name) == 1 ? strings_of(list, name)[0] : NULL;
+}
+
+size_t common_length(SEXP table, const char *const *names) {
+    size_t length = length_of(table, *names);
+    for (; *names != NULL; names++) {
+        require(length_of(table, *names) == length, *names);
+    }
+    return length;
+}
+
 size_t cells(size_t first, size_t second) {
     double product = (double)first * (double)second;
     if (product > (double)R_XLEN_T_MAX) {

@@ -77,7 +77,8 @@ test_that("impossible data are named in the user's terms", {
   expect_warning(run <- particle_filter(model, tests = tests, seed = 1), named)
   expect_error(predict(run), named)
   expect_warning(exact_log_likelihood(model, c(1, 7), c(reporting = 0.5)), "time 1.*the count is 7")
-  expect_warning(likelihood_grid(model, c(1, 7), grid = list(reporting = 1:3 / 4)), "every point.*time 1.*the count is 7")
+  grid <- list(reporting = 1:3 / 4)
+  expect_warning(likelihood_grid(model, c(1, 7), grid = grid), "every point.*time 1.*the count is 7")
   expect_equal(
     in_users_terms("tests[1] is at time 2", model$ids, run$data$clock, run$data$tests),
     "the positive test of agent ann in row 1 of `tests` is at time 2024-03-03"

@@ -27,6 +27,7 @@ test_that("a cluster of workers gives the results of one process", {
       summary(fit),
       as.data.frame(quietly(continue_chains(fit, 20))),
       predict(fit, 2, samples = 20, seed = 1),
+      as.array(quietly(pmmh(ward_model(), ward_data, 20, chains = 2, particles = 32, seed = 1))),
       likelihood_grid(small_model(), small_counts, small_theta, list(reporting = 1:7 / 8), seed = 1, bif = guide)
     )
   }
