@@ -27,8 +27,9 @@ check-r: $(R_TARBALL)
 	grep '^\[ FAIL' $(R_BUILD)/epismc.Rcheck/tests/testthat.Rout | tail -n 1
 	! grep -E '^Status:.*(WARNING|ERROR)' $(R_BUILD)/epismc.Rcheck/00check.log
 
-same-bits-r: $(R_BUILD)/library/epismc build/same_bits.txt
+same-bits-r: $(R_BUILD)/library/epismc build/same_bits.txt build/same_bits_general.txt
 	R_LIBS=$(R_BUILD)/library Rscript bindings/r/scripts/same-bits.R | diff build/same_bits.txt -
+	R_LIBS=$(R_BUILD)/library Rscript bindings/r/scripts/same-bits.R general | diff build/same_bits_general.txt -
 
 install-routes-r: $(R_TARBALL) build/repository
 	$(FROM_SOURCE) Rscript bindings/r/scripts/install-routes.R $< $(CURDIR)/build/repository
