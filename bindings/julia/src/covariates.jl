@@ -13,7 +13,8 @@ function Changing(given::Any, roster::Roster, clock::Clock)
     table, what = as_columns(given), "the covariates"
     id = id_column(table, roster)
     names = Tuple(setdiff(propertynames(table), (column_named(table, :time), id)))
-    times, ids, columns... = table_columns(table, (:time, something(id, :time), names...), what)
+    columns = table_columns(table, (:time, something(id, :time), names...), what)
+    times, ids = columns
     steps = [steps_until(() -> "covariates.time[$row]", clock, time) for (row, time) in enumerate(times)]
     starts = Int[ceil(clamp(step, 0, C.constant(:MAX_TIME_POINTS))) for step in steps]
     agents = fill(Int64(C.constant(:EVERYONE)), length(times))
@@ -27,7 +28,7 @@ function Changing(given::Any, roster::Roster, clock::Clock)
         latest[key] = max(step, get(latest, key, step))
     end
     rows = filter(row -> steps[row] == latest[(agents[row], starts[row])], eachindex(steps))
-    return Changing(NamedTuple{names}(columns), rows, starts[rows], agents[rows], id === nothing)
+    return Changing(NamedTuple{names}(Tuple(columns[3:end])), rows, starts[rows], agents[rows], id === nothing)
 end
 
 changing_tables(::Nothing, ::Roster, ::Clock)::Vector{Changing} = []
