@@ -5,9 +5,9 @@ warn_of_labels <- function(labels, what, kind) {
   if (is.character(labels) || is.factor(labels)) {
     code <- match(kind, c("covariate", "group", "id")) - 1L
     found <- call_library("label_warnings", name = what, labels = as.character(labels), kind = code)
-    # The library counts rows from 0. What it quotes is the user's own text.
-    rows <- "\"(?:[^\"\\\\]|\\\\.)*\"(*SKIP)(*FAIL)|\\bin row \\K[0-9]+"
-    warn_of_input(replace_numbers(sentences(found$warnings), rows, function(row) sprintf("%.0f", row + 1)))
+    # The library counts rows from 0.
+    from_one <- function(row) sprintf("%.0f", row + 1)
+    warn_of_input(replace_numbers(sentences(found$warnings), "\\bin row \\K[0-9]+", from_one))
   }
 }
 

@@ -92,8 +92,11 @@ report_codes <- function(data) {
   as.integer(ifelse(is.na(data$counts), ifelse(data$due, missing_report, no_report), data$counts))
 }
 
+# What a message quotes, or has in the brackets of a parameter's name, is the user's own text.
+users_text <- "(?:\"(?:[^\"\\\\]|\\\\.)*\"|(?<=\\w)\\[[^]]*\\])(*SKIP)(*FAIL)|"
+
 replace_numbers <- function(text, pattern, replacement) {
-  found <- gregexpr(pattern, text, perl = TRUE)
+  found <- gregexpr(paste0(users_text, pattern), text, perl = TRUE)
   regmatches(text, found) <- lapply(regmatches(text, found), function(numbers) replacement(as.numeric(numbers)))
   text
 }
@@ -101,11 +104,12 @@ replace_numbers <- function(text, pattern, replacement) {
 # The library counts agents, times, tests, chains and points from 0.
 in_users_terms <- function(text, ids, clock, tests = NULL) {
   text <- replace_numbers(text, "\\b(chain|point) \\K[0-9]+\\b", function(index) id_labels(index + 1))
-  if (!is.null(ids)) {
-    text <- replace_numbers(text, "\\bagent \\K[0-9]+\\b", function(agent) id_labels(ids[agent + 1]))
-  }
   if (!is.null(clock)) {
     text <- replace_numbers(text, "\\btime \\K[0-9]+\\b", function(step) time_labels(to_times(clock, step)))
+  }
+  # After the times, as an id may read like one.
+  if (!is.null(ids)) {
+    text <- replace_numbers(text, "\\bagent \\K[0-9]+\\b", function(agent) id_labels(ids[agent + 1]))
   }
   if (!is.null(tests)) {
     found <- gregexpr("\\btests\\[[0-9]+\\]", text)

@@ -70,3 +70,15 @@ test_that("faulty data are refused by name", {
   expect_refusal(ward_chance(cures = data.frame(id = "bo", time = 1:2)), "can happen only once")
   expect_refusal(ward_chance(cures = data.frame(id = "bo", earliest = 2, latest = 1)), "before it begins")
 })
+
+test_that("messages leave labels and ids as they are, however they read", {
+  agents <- data.frame(id = c("time 1", "b"), ward = c("agent 1", "time 2"))
+  model <- halving(list(ill = count_of("I", by = ~ward, reporting = 1)), agents, start = 10)
+  for (ward in agents$ward) {
+    twice <- data.frame(time = 11, ward = ward, count = 0:1)
+    expect_refusal(chance_of(model, twice), paste0("in \"", ward, "\" at time 11"))
+  }
+  model <- halving(list(cures = record_of("R", detection = 1, until = 12)), agents, start = 10)
+  expect_refusal(chance_of(model, data.frame(id = "time 1", time = c(11, 11))), "agent time 1 at time 11")
+  expect_equal(in_users_terms("inf[jobagent 0] at time 0", "ann", model$clock), "inf[jobagent 0] at time 10")
+})
