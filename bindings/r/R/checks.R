@@ -8,6 +8,15 @@ warn <- function(..., class) {
 
 `%||%` <- function(value, fallback) if (is.null(value)) fallback else value
 
+# An accent typed apart from its letter, or a character without width, would make two names look the same.
+quoted <- function(text) {
+  text <- encodeString(as.character(text), quote = "\"")
+  found <- gregexpr("[\u0300-\u036f\u200b\u2060\ufeff]", text, perl = TRUE)
+  escaped <- function(marks) sprintf("\\u%04x", vapply(marks, utf8ToInt, 1L))
+  regmatches(text, found) <- lapply(regmatches(text, found), escaped)
+  text
+}
+
 # A value as a message shows it.
 shown <- function(value) {
   if (is.null(value)) {
@@ -15,13 +24,13 @@ shown <- function(value) {
   } else if (!is.atomic(value) || length(value) != 1) {
     sprintf("of class %s and length %d", class(value)[1], length(value))
   } else if (is.character(value) || is.factor(value)) {
-    encodeString(as.character(value), quote = "\"")
+    quoted(value)
   } else {
     format(value, digits = 15, scientific = 8)
   }
 }
 
-listed <- function(values) toString(encodeString(as.character(values), quote = "\""), width = 400)
+listed <- function(values) toString(quoted(values), width = 400)
 
 counted <- function(count, noun) {
   paste0(format(count, big.mark = ",", scientific = FALSE), " ", noun, if (count != 1) "s")

@@ -82,3 +82,8 @@ test_that("messages leave labels and ids as they are, however they read", {
   expect_refusal(chance_of(model, data.frame(id = "time 1", time = c(11, 11))), "agent time 1 at time 11")
   expect_equal(in_users_terms("inf[jobagent 0] at time 0", "ann", model$clock), "inf[jobagent 0] at time 10")
 })
+
+test_that("a label that only looks like a stratum's shows how it differs", {
+  model <- halving(list(ill = count_of("I", by = ~ward, reporting = 1)), data.frame(ward = "N\u00f6rd"))
+  expect_refusal(chance_of(model, data.frame(time = 1, ward = "No\u0308rd", count = 1)), "0308")
+})
