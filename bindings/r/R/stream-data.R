@@ -140,15 +140,31 @@ record_rows <- function(frame, name, ids, id) {
   if (is_interval && has(c("time", "date"))) {
     abort(name, " has both a time and an interval: keep `time`, or else `earliest` and `latest`")
   }
-  column <- function(end) if (is_interval) required_column(frame, end, name) else time_column(frame, name)
-  times <- function(end) as_times(column(end)[rows], place)
-  earliest <- times("earliest")
+  ends <- if (is_interval) {
+    interval_ends(frame, rows, name, place)
+  } else {
+    rep(list(as_times(time_column(frame, name)[rows], place)), 2)
+  }
   list(
     subject = match_agents(required_column(frame, id, name)[rows], ids, place) - 1L,
-    time = earliest,
-    latest = if (is_interval) times("latest") else earliest,
+    time = ends[[1]],
+    latest = ends[[2]],
     place = place
   )
+}
+
+# Text is read in one go, as either end may show whether the day or the month comes first in both.
+interval_ends <- function(frame, rows, name, place) {
+  columns <- c("earliest", "latest")
+  ends <- lapply(columns, function(column) required_column(frame, column, name)[rows])
+  cell <- function(index, end) paste0(place(index), ", column `", columns[end], "`")
+  if (!all(vapply(ends, is_text, TRUE))) {
+    return(lapply(1:2, function(end) as_times(ends[[end]], function(index) cell(index, end))))
+  }
+  index <- rep(seq_along(rows), 2)
+  end <- rep(1:2, each = length(rows))
+  times <- as_times(unlist(lapply(ends, as.character)), function(at) cell(index[at], end[at]))
+  list(times[end == 1], times[end == 2])
 }
 
 stream_rows <- function(read, number, clock, known) {

@@ -87,3 +87,13 @@ test_that("a label that only looks like a stratum's shows how it differs", {
   model <- halving(list(ill = count_of("I", by = ~ward, reporting = 1)), data.frame(ward = "N\u00f6rd"))
   expect_refusal(chance_of(model, data.frame(time = 1, ward = "No\u0308rd", count = 1)), "0308")
 })
+
+test_that("both ends of an interval have one order of day and month", {
+  model <- halving(list(cures = record_of("R", detection = 1, until = "2024-03-14")), start = "2024-03-11")
+  chance <- function(earliest, latest) chance_of(model, data.frame(id = 1, earliest, latest))
+  expect_equal(chance("12/03/2024", "13/03/2024"), 0.75)
+  expect_equal(chance("03/12/2024", "03/13/2024"), 0.75)
+  expect_refusal(chance("13/03/2024", "03/14/2024"), "whether the day or the month comes first")
+  expect_refusal(chance("2024-03-12", NA), "row 1 of `cures`, column `latest`: the time is NA")
+  expect_refusal(chance("2024-03-12", "soon"), "row 1 of `cures`, column `latest`: the time is \"soon\"")
+})
