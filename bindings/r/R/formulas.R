@@ -16,18 +16,18 @@ checked_terms <- function(formula, name, population, kind) {
 }
 
 # The values of the variables that a one-sided formula uses, in a model frame with every row kept.
-formula_frame <- function(formula, name, population, kind) {
+formula_frame <- function(formula, name, population, kind, text_is_numbers = FALSE) {
   terms <- checked_terms(formula, name, population, kind)
   variables <- as.list(attr(terms, "variables"))[-1]
   columns <- formula_columns(terms, name, population)
   if (kind == "covariate") {
     refuse_missing_covariates(terms, columns, name, population$ids)
   }
-  frame <- evaluated_frame(terms, columns, name)
+  frame <- evaluated_frame(terms, columns, name, population$covariates)
   if (any(vapply(frame, NROW, 1L) != nrow(population$table))) {
     abort(name, " uses ", names(frame)[1], ", which is not in `agents` and has not one value per agent")
   }
-  for (index in seq_along(variables)) {
+  for (index in which(!(text_is_numbers & vapply(frame, is_text, TRUE)))) {
     warn_of_variable(variables[[index]], frame[[index]], columns, kind)
   }
   frame
@@ -74,7 +74,8 @@ outside_variable <- function(values, variable, name, population) {
   values
 }
 
-evaluated_frame <- function(terms, columns, name) {
+# `covariates` is the other table in which a variable was looked for, if any.
+evaluated_frame <- function(terms, columns, name, covariates) {
   evaluate <- function(table) stats::model.frame(terms, table, na.action = stats::na.pass, drop.unused.levels = TRUE)
   unreadable <- function(error) {
     used <- vector_names(attr(terms, "variables"))
@@ -87,6 +88,7 @@ evaluated_frame <- function(terms, columns, name) {
     abort(
       name, " cannot be worked out from `agents`: ", conditionMessage(error),
       if (length(absent) > 0) paste0("; it has no ", listed(absent[1]), ": ", describe_columns(columns)),
+      if (length(absent) > 0 && !is.null(covariates)) paste0("; nor has `covariates`: ", describe_columns(covariates)),
       if (length(text) > 0) paste0("; column ", listed(text[1]), " holds text")
     )
   }

@@ -51,28 +51,70 @@ print.epismc_mixing <- function(x, ...) {
 
 # Plain numbers, with the columns in the order of the rows.
 square_matrix <- function(given) {
-  if (is.data.frame(given)) {
-    has_labels <- ncol(given) == nrow(given) + 1
-    labels <- if (has_labels) group_labels(given[[1]])
-    given <- as.matrix(if (has_labels) as.data.frame(given)[-1] else given)
-    rownames(given) <- labels %||% rownames(given)
+  if (length(dim(given)) != 2) {
+    abort("`matrix` is ", shown(given), ", not a matrix or a data frame with a row and a column for each group")
   }
-  if (length(dim(given)) != 2 || nrow(given) != ncol(given)) {
-    abort("`matrix` must be a square matrix, with a row and a column for each group")
+  table <- if (is.data.frame(given)) mixing_table(given) else mixing_cells(given)
+  labels <- names(table$columns)
+  if (length(table$rows) == 0 || (is.null(table$groups) && length(labels) != length(table$rows))) {
+    size <- counted(length(table$rows), "row")
+    abort("`matrix` needs a row and a column for each group, but has ", size, ", and ", describe_columns(given))
   }
-  groups <- rownames(given) %||% colnames(given) %||% abort("`matrix` needs the groups as its row and column names")
-  row <- function(index) paste("row", index, "of `matrix`")
+  groups <- table$groups %||% labels
+  row <- function(index) row_of("`matrix`")(table$rows[index])
   refuse_any(duplicated(groups) | is_blank(groups), groups, row, "the name", "but each group needs its own")
-  named <- restored_names(colnames(given) %||% groups, groups)
-  columns <- find_agents(groups, named)
-  refuse_any(is.na(columns) | duplicated(columns), groups, row, "the name", paste("but the columns are", listed(named)))
-  place <- function(index) cell_of("`matrix`", arrayInd(index, dim(given)))
-  values <- matrix(as_non_negative(as.matrix(given), place), nrow(given))[, columns, drop = FALSE]
-  structure(values, dimnames = list(groups, groups))
+  found <- group_columns(groups, labels)
+  refuse_any(is.na(found) | duplicated(found), groups, row, "the name", paste("but the columns are", listed(labels)))
+  numbers <- function(column) {
+    place <- function(index) paste0(row(index), ", column ", shown(labels[column]))
+    as_non_negative(table$columns[[column]][table$rows], place)
+  }
+  matrix(unlist(lapply(found, numbers)), length(groups), dimnames = list(groups, groups))
+}
+
+# The named `columns` of a matrix, the `rows` that count, and their `groups` if they have names.
+mixing_cells <- function(given) {
+  if (nrow(given) != ncol(given)) {
+    abort("`matrix` has ", counted(nrow(given), "row"), " and ", counted(ncol(given), "column"), ", but must be square")
+  }
+  labels <- colnames(given) %||% rownames(given) %||% abort("`matrix` needs the groups as its row and column names")
+  columns <- lapply(seq_along(labels), function(column) given[, column])
+  list(columns = stats::setNames(columns, labels), rows = seq_along(labels), groups = rownames(given))
+}
+
+# The same for a data frame. A column without a row, such as a total, is about no agent and is not read.
+mixing_table <- function(given) {
+  rows <- filled_rows(given)
+  columns <- lapply(given, plain_values)
+  # Contacts could pass for groups that are numbered, so numbers are names only where there is a column to spare.
+  matches <- function(column) {
+    labels <- group_labels(columns[[column]][rows])
+    can_be_names <- length(columns) > length(rows) || anyNA(spelt_numbers(labels))
+    if (can_be_names) sum(!is.na(unique(group_columns(labels, names(columns)[-column])))) else 0
+  }
+  counts <- vapply(seq_along(columns), matches, 0)
+  has_row_names <- .row_names_info(given) > 0
+  own <- if (has_row_names) rownames(given)[rows]
+  if (any(counts > 0) && (!has_row_names || anyNA(group_columns(own, names(columns))))) {
+    best <- which.max(counts)
+    return(list(columns = columns[-best], rows = rows, groups = group_labels(columns[[best]][rows])))
+  }
+  list(columns = Filter(function(column) !all(is_blank(column)), columns), rows = rows, groups = own)
+}
+
+# The position of each group among the names of columns, or NA. read.csv() turns 7 and 5-14 into X7 and X5.14.
+group_columns <- function(groups, names) {
+  readings <- list(
+    match_once(groups, names),
+    match_once(make.names(trimmed(groups)), names),
+    find_agents(groups, replace(names, names %in% names[duplicated(names)], NA)),
+    find_agents(groups, replace(sub("^X(?=[0-9])", "", names, perl = TRUE), !startsWith(names, "X"), NA))
+  )
+  replace(Reduce(function(found, next_best) ifelse(is.na(found), next_best, found), readings), is_blank(groups), NA)
 }
 
 kernel_contacts <- function(kernel, label, population) {
-  frame <- formula_frame(kernel$formula, label, population, "covariate")
+  frame <- formula_frame(kernel$formula, label, population, "covariate", text_is_numbers = TRUE)
   if (length(frame) == 0) {
     abort(label, " has the coordinates ", deparse1(kernel$formula), ", but needs columns of `agents`, as in ~ x + y")
   }

@@ -41,6 +41,7 @@ enter_rate <- function(book, rate, role, check, can_vary = TRUE, population = bo
   key <- paste0("rate", length(book$rates) + 1)
   name <- paste0("`", role, "`")
   changing <- if (can_vary && inherits(rate, "formula")) changing_names(rate, name, population, book$covariates)
+  population$covariates <- if (can_vary) book$covariates$table
   if (length(changing) > 0) {
     book$varying[[key]] <- new_varying_rate(rate, name, changing, population, book)
     book$rates[[key]] <- list(label = rate_label(rate))

@@ -93,3 +93,33 @@ test_that("a custom model takes streams, several infectious states and moves", {
   expect_refusal(chance_of(model(observe = onsets), interval), "is an interval, but an agent can have several")
   expect_refusal(model(observe = onsets, family = "poisson"), "give it to count_of()")
 })
+
+test_that("a mixing matrix is read from a file as people save it", {
+  for (package in c("readr", "data.table")) skip_if_not_installed(package)
+  readers <- list(read.csv, function(file) readr::read_csv(file, col_types = list(), name_repair = "minimal"))
+  file <- withr::local_tempfile()
+  for (reader in c(readers, data.table::fread)) {
+    read <- function(...) {
+      writeLines(c(...), file)
+      mixing_matrix(~band, reader(file))$matrix
+    }
+    expected <- rbind("0-4" = c("0-4" = 2.5, "65+" = 0.75), "65+" = c(1.25, 3))
+    expect_equal(read("band,0-4,65+", "0-4,2.5,0.75", "65+,1.25,3"), expected)
+    expect_equal(read("65+,0-4,band", "0.75,2.5,0-4", "3,1.25,65+"), expected)
+    expect_equal(read("band,0-4,65+,", "0-4,2.5,0.75,", "65+,1.25,3,", ",,,"), expected)
+    expect_equal(read(",0-4,65+,total,note", "0-4,2.5,0.75,3.25,new", "65+,1.25,3,4.25,"), expected)
+    expect_refusal(read("band,0-4,65+", "0-4,2.5,n/a", "65+,1.25,3"), "row 1 of `matrix`, column \"")
+    expect_refusal(read("band,0-4,65+", "0-4,2.5,0.75", "65+,1,3", "Total,3.5,3.75"), "the name is \"Total\"")
+    expect_refusal(read("band,0-4", "0-4,2.5", "65+,1.25"), "the name is \"65+\", but the columns are")
+  }
+  expect_refusal(mixing_matrix(~band, read.csv(text = "band;a;b\na;1;2\nb;3;4")), "another separator")
+  numbered <- matrix(c(2, 1, 1, 2), 2, dimnames = list(c("1", "2"), c("1", "2")))
+  expect_equal(mixing_matrix(~band, read.csv(text = "band,01,02\n01,2,1\n02,1,2"))$matrix, numbered)
+  expect_equal(mixing_matrix(~band, data.frame("1" = 2:1, "2" = 1:2, check.names = FALSE))$matrix, numbered)
+})
+
+test_that("coordinates as text are numbers, not categories", {
+  model <- function(x) agent_model("sis", data.frame(x), network = spatial_kernel(~x))
+  expect_equal(expect_no_warning(model(as.character(1:12 / 2)))$layers, model(1:12 / 2)$layers)
+  expect_no_warning(expect_refusal(model(c("1", "2", "about 3")), "row 3 of `agents`: x is \"about 3\""))
+})

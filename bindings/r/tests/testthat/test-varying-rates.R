@@ -58,6 +58,8 @@ test_that("covariates and terms without one meaning are refused", {
   expect_refusal(model(~mask, transform(masks, id = id + 1)), "row 1 of `covariates`: the id is 3")
   expect_refusal(model(~mask, transform(masks, mask = replace(mask, 5, NA))), "row 5 of `covariates`: mask is NA")
   expect_refusal(model(~time, agents = data.frame(time = 1:2)), "both a column of `agents` and the model's time")
+  expect_refusal(model(~ masc + time), "nor has `covariates`: its columns are \"time\", \"mask\"")
+  expect_refusal(model(~masc), "nor has `covariates`")
   expect_refusal(model(~ factor(time)), "categories depend on how long the data are")
   expect_refusal(model(~ log(time)), "`cure` at time 0: log(time) is -Inf")
   run <- particle_filter(model(~ I(time / max(time))), c(1, 1, 1), list(cure = c(-1, 1)), seed = 1)
