@@ -60,3 +60,15 @@ ward_histories <- local({
 ward_exact <- log(sum(ward_histories$chances))
 ward_infected <- with(ward_histories, Reduce(`+`, Map(function(x, chance) (x == "I") * chance, states, chances)))
 ward_infected <- ward_infected / exp(ward_exact)
+
+ward_chance <- function(..., model = ward_model()) {
+  exact_log_likelihood(model, replace(ward_data, ...names(), list(...)), ward_theta)
+}
+ward_run <- function(...) particle_filter(ward_model(), ward_data, ward_theta, ...)
+ward_fit <- function(sampler = pmmh, iterations = 1500, ...) {
+  fixed <- ward_theta[1:2]
+  suppressWarnings(
+    classes = "epismc_convergence",
+    sampler(ward_model(), ward_data, iterations, chains = 2, warmup = 200, fixed = fixed, seed = 1, ...)
+  )
+}

@@ -1,7 +1,3 @@
-ward_chance <- function(..., model = ward_model()) {
-  exact_log_likelihood(model, replace(ward_data, ...names(), list(...)), ward_theta)
-}
-
 test_that("streams are read in every form that other data are", {
   expect_equal(ward_chance(), ward_exact)
   cases <- data.frame(WARD = c("B", "", " a", "b", "a"), Count = c("0", "", "0", "1", "1"), Time = c(3, NA, 3, 2, 1))

@@ -1,9 +1,3 @@
-ward_run <- function(...) particle_filter(ward_model(), ward_data, ward_theta, ...)
-ward_fit <- function(sampler = pmmh, iterations = 1500, ...) {
-  fixed <- ward_theta[1:2]
-  quietly(sampler(ward_model(), ward_data, iterations, chains = 2, warmup = 200, fixed = fixed, seed = 1, ...))
-}
-
 test_that("densities, smoothers and filters agree with the sum over all histories", {
   model <- ward_model()
   expect_equal(log_density(model, ward_data, ward_theta, ward_histories$states[[1]]), log(ward_histories$chances[1]))
