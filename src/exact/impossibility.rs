@@ -83,7 +83,10 @@ impl Impossibility {
             let (mut possible, mut impossible) = (0, observations.times());
             while impossible - possible > 1 {
                 let middle = possible.midpoint(impossible);
-                *if is_zero(&observations.first(middle)?)? { &mut impossible } else { &mut possible } = middle;
+                // Without the later records, a part of the data may be too much for the method.
+                let found = is_zero(&observations.first(middle)?)
+                    .or_else(|error| if let Error::Limit(_) = error { Ok(false) } else { Err(error) });
+                *if found? { &mut impossible } else { &mut possible } = middle;
             }
             return Ok(Some(Self::unexplained(model, observations, possible)));
         }

@@ -116,9 +116,14 @@ impl Lattice {
         self.sizes[layer].1
     }
 
+    /// Of all its layers.
+    pub fn bytes(&self) -> u64 {
+        self.sizes.iter().map(|&(codes, width)| (codes * width * size_of::<Wide>()) as u64).sum()
+    }
+
     /// Makes `layers` all the layers, as zeros but for the start.
     pub fn clear_layers(&self, layers: &mut Vec<Vec<Wide>>) -> Result<()> {
-        let bytes = self.sizes.iter().map(|&(codes, width)| (codes * width * size_of::<Wide>()) as u64).sum::<u64>();
+        let bytes = self.bytes();
         let (codes, times, limit) =
             (self.sizes.iter().map(|size| size.0).fold(0, usize::max), self.sizes.len() - 1, limits::TABLE_BYTES);
         ensure!(

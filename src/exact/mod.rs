@@ -1,5 +1,6 @@
-//! Answers without Monte Carlo error: for small populations, and for equal agents who all meet each other.
+//! Answers without Monte Carlo error: for small populations or independent blocks of them, and for equal agents who all meet each other.
 
+mod blocks;
 mod count_chain;
 mod equal_agents;
 mod feasibility;
@@ -7,7 +8,9 @@ mod forward_backward;
 mod impossibility;
 mod lattice;
 mod moves;
+mod passes;
 mod reach;
+pub(crate) mod units;
 mod wide;
 mod windows;
 
@@ -16,9 +19,10 @@ pub use equal_agents::{CountSimulation, deterministic_shares, simulate_counts};
 pub use forward_backward::{ForwardBackward, log_likelihood};
 pub use impossibility::{Impossibility, impossibility};
 
-pub(crate) use forward_backward::changed_dynamics;
+pub(crate) use blocks::Blocks;
 pub(crate) use lattice::Lattice;
 pub(crate) use moves::Moves;
+pub(crate) use passes::changed_dynamics;
 pub(crate) use wide::Wide;
 pub(crate) use windows::Windows;
 

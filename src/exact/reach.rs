@@ -96,7 +96,7 @@ impl Reach {
         } else if data.time == 0 {
             format!("can only start in {}", graph.listed(to))
         } else {
-            format!("can only be in {} then, after {}", graph.listed(to), graph.listed(from))
+            format!("can only be in {} a step before, and in {} at that time", graph.listed(from), graph.listed(to))
         };
         Some(match (&objections[..], allowed.is_empty()) {
             ([], _) => format!("agent {agent} has no record in a list that misses none, but {fact}"),
@@ -105,7 +105,7 @@ impl Reach {
                 objections.join(" and ")
             ),
             ([only], true) => format!("{only} has no probability, whatever the agent does"),
-            _ => format!("{} cannot err, but the agent {fact}", objections.join(" and ")),
+            _ => format!("{} cannot be false, but the agent {fact}", objections.join(" and ")),
         })
     }
 }

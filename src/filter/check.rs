@@ -7,7 +7,7 @@ use super::witness::Witness;
 use super::{Diagnostics, Filter, FilterOptions, Method, Warning};
 use crate::base::random::child_seed;
 use crate::dist::simd::LANES;
-use crate::twist::Twist;
+use crate::twist::{Bif, Twist};
 use crate::{Error, Monitor, Result};
 
 /// A second opinion has this share of the run's particles, or more where few agents make them cheap.
@@ -22,6 +22,8 @@ const CHANCE: f64 = 2.5;
 const CHANCE_OF_SQUARES: f64 = 9.2;
 /// An unbiased estimate is this far above the truth in under 1% of runs, whatever its variance: Markov's inequality.
 const GREATEST_LUCK: f64 = 5.0;
+/// What a run is charged whose twist needs a second opinion, if that fails. Such runs fell short by up to 2.6.
+const UNCONFIRMED_VARIANCE: f64 = 2.0;
 
 impl Filter {
     /// The [`diagnostics`](Self::diagnostics), after a comparison with smaller, independent runs that steer otherwise.
@@ -33,7 +35,7 @@ impl Filter {
         monitor.poll()?;
         let own = self.diagnostics();
         let finished = self.times_done() > 0 && self.times_done() == self.observations.times();
-        if !finished || own.warning.is_some() || own.zero.is_some() {
+        if !finished || self.is_exact() || own.warning.is_some() || own.zero.is_some() {
             return Ok(own);
         }
         let mut trial = Trial::new(self, self.log_likelihood(), own.variance);
@@ -42,12 +44,18 @@ impl Filter {
         if own.variance > UNSTEADY_VARIANCE && contradicted.is_none() {
             trial.hear(monitor, Trial::halves)?;
         }
+        if trial.is_unconfirmed {
+            trial.variance = trial.variance.max(UNCONFIRMED_VARIANCE);
+        }
         let warning = contradicted.or(Warning::Noisy.above_limit(trial.variance));
         Ok(Diagnostics { variance: trial.variance, warning, ..own })
     }
 
     /// The squared error of `estimate`, whose own claim is `variance`, from `runs` filters like this one.
     pub(crate) fn check_pooled(&self, estimate: f64, variance: f64, runs: usize, monitor: &mut Monitor) -> Result<f64> {
+        if self.is_exact() {
+            return Ok(variance);
+        }
         let (mut trial, particles) =
             (Trial::new(self, estimate, variance), runs.saturating_mul(self.options.particles));
         trial.hear(monitor, |trial, monitor| trial.other_steering(particles, monitor))?;
@@ -61,12 +69,13 @@ struct Trial<'a> {
     claimed: f64,
     /// The largest that any evidence so far calls for.
     variance: f64,
+    is_unconfirmed: bool,
     runs: u64,
 }
 
 impl<'a> Trial<'a> {
     fn new(filter: &'a Filter, estimate: f64, variance: f64) -> Self {
-        Self { filter, estimate, claimed: variance, variance, runs: 0 }
+        Self { filter, estimate, claimed: variance, variance, is_unconfirmed: false, runs: 0 }
     }
 
     fn hear(
@@ -89,9 +98,12 @@ impl<'a> Trial<'a> {
         if let Some(bif) = looks_ahead {
             let witness = Witness::run(model, observations, &self.options(Method::Auxiliary, few), monitor)?;
             self.compare(&witness.filter);
+            self.is_unconfirmed = bif.is_last_resort() && witness.filter.diagnostics().warning.is_some();
             self.variance = self.variance.max(self.claimed + witness.audit(bif, monitor)?.squared_error(particles));
         }
-        if looks_ahead.is_none_or(|bif| bif.twist() != Twist::AgentLevel || !bif.is_for(model, observations)) {
+        // The default's twist for a rule is never the model's own, and another like it would show nothing new.
+        let is_default = |bif: &Bif| bif.is_for(model, observations) || !model.is_drawn();
+        if looks_ahead.is_none_or(|bif| bif.twist() != Twist::AgentLevel || !is_default(bif)) {
             let mut best = Filter::new(model, observations, &self.options(Method::Auto, few), monitor)?;
             best.run(monitor)?;
             self.compare(&best);

@@ -37,7 +37,8 @@ impl Filter {
         let (lowest_ess_time, lowest_ess) = lowest.unwrap_or((0, self.options.particles as f64));
         let without_bif = if Method::is_blind(self.options.method) { Twist::None } else { Twist::NextReport };
         let (twist, seen) = (self.bif.as_ref().map_or(without_bif, Bif::twist), self.genealogy_variance());
-        let can_be_exact = twist == Twist::MeanField || twist != Twist::None && self.times_done() <= 1;
+        let can_be_exact =
+            twist == Twist::MeanField || self.is_exact() || twist != Twist::None && self.times_done() <= 1;
         // A run cannot see what is rarer than one particle, however equal the rest are.
         let unseen = if can_be_exact && seen < ROUNDING { 0.0 } else { (self.options.particles as f64).powi(-2) };
         Diagnostics {
@@ -55,7 +56,19 @@ impl Filter {
         }
     }
 
+    /// Whether it has finished under the true likelihood of the later data.
+    pub(crate) fn is_exact(&self) -> bool {
+        let is_done = self.times_done() == self.observations.times() && self.state.zero.is_none();
+        is_done && self.bif.as_ref().is_some_and(|bif| bif.is_exact_for(&self.model, &self.observations))
+    }
+
     pub(super) fn genealogy_variance(&self) -> f64 {
-        if self.state.zero.is_some() { f64::INFINITY } else { self.state.families.variance() }
+        if self.state.zero.is_some() {
+            f64::INFINITY
+        } else if self.is_exact() {
+            0.0
+        } else {
+            self.state.families.variance()
+        }
     }
 }

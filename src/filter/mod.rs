@@ -10,6 +10,7 @@ mod check;
 mod cohort;
 mod condition;
 mod diagnostics;
+mod ending;
 mod genealogy;
 mod lanes;
 mod options;

@@ -1,12 +1,14 @@
 //! What one step steers towards: its data and the twist, as weights on each count and on each agent.
 
 use super::Filter;
-use super::proposal::Move;
+use super::ending::Ending;
+use super::proposal::{Move, get_or_make};
 use crate::Result;
 use crate::base::{math, memory};
 use crate::kernel::CountWeights;
-use crate::model::{CountStream, Family, Model, Phase, StepEvidence, StepLaw};
-use crate::twist::{Form, LARGEST_TILT, Pair, ProductStep};
+use crate::model::{CountStream, Family, Model, Observations, Phase, StepEvidence, StepLaw};
+use crate::twist::agent_level::{Sector, sectors};
+use crate::twist::{Bif, Curve, Feedback, Form, LARGEST_TILT, Pair, ProductStep, Twist, UnitStep};
 use std::sync::Arc;
 
 /// What a step knows about one series of counts.
@@ -27,12 +29,34 @@ pub struct CellTarget {
     sharpness: f64,
 }
 
+/// The totals that a twist's feedback reads.
+pub struct Layout {
+    pub sectors: Vec<Sector>,
+    /// Groups are numbered sector after sector.
+    pub group_of: Vec<u32>,
+    pub groups: usize,
+    pub totals: usize,
+    length: usize,
+}
+
+impl Layout {
+    fn new(model: &Model) -> Result<Self> {
+        let (sectors, mut group_of) = (sectors(model)?, memory::filled("the twist", model.agents(), 0)?);
+        let groups = || sectors.iter().flat_map(|sector| &sector.groups);
+        (0..).zip(groups()).for_each(|(index, group)| group.members().for_each(|agent| group_of[agent] = index));
+        let (totals, length) = (sectors.iter().map(Sector::size).sum(), sectors.iter().map(Feedback::length).sum());
+        Ok(Self { group_of, groups: groups().count(), totals, length, sectors })
+    }
+}
+
 /// The tables behind a [`Target`], reused from step to step.
 #[derive(Default)]
 pub struct TargetTables {
     cells: Vec<CellTarget>,
     evidence: StepEvidence,
     ln_factorials: Vec<f64>,
+    layout: Option<Layout>,
+    ending: Ending,
 }
 
 /// One step's data and twist.
@@ -47,6 +71,10 @@ pub struct Target<'a> {
     /// exact. The other streams steer by their tilts alone, and weigh the draw.
     pub guide: Option<(usize, &'a CountStream)>,
     pub evidence: &'a StepEvidence,
+    pub units: Option<UnitStep<'a>>,
+    /// Set if the agents' own later data may need an infection that only the infectious can cause.
+    pub ending: Option<(&'a Ending, &'a Observations)>,
+    pub feedback: Option<(&'a Layout, &'a [f64])>,
     future: Option<&'a ProductStep>,
     own_twist: bool,
 }
@@ -109,6 +137,18 @@ impl TargetTables {
             })?;
         }
         self.evidence.set(model, observations, time)?;
+        let is_steered = filter
+            .bif
+            .as_ref()
+            .is_some_and(|bif| bif.twist() == Twist::AgentLevel && !bif.is_exact_for(model, observations));
+        let looks_to_the_end = is_steered
+            && time + 1 < observations.times()
+            && observations.names_agents(model)
+            && !model.plan().carriers().1;
+        let feedback = future.map_or(&[][..], |step| &step.feedback);
+        if !feedback.is_empty() && time > 0 {
+            get_or_make(&mut self.layout, || Layout::new(model))?;
+        }
         let sharpness = |(first, counts): (usize, &CountStream)| {
             self.cells[first..][..counts.strata.count()].iter().map(|cell| cell.sharpness).sum::<f64>()
         };
@@ -124,6 +164,17 @@ impl TargetTables {
             cells: &self.cells,
             guide,
             evidence: &self.evidence,
+            ending: looks_to_the_end.then_some((&self.ending, observations)),
+            // A twist that was made for other totals does without.
+            feedback: self
+                .layout
+                .as_ref()
+                .filter(|layout| layout.length == feedback.len())
+                .map(|layout| (layout, feedback)),
+            units: match filter.bif.as_ref().map(Bif::form) {
+                Some(Form::Units(units)) => units.at(model.graph(), time, own_twist),
+                _ => None,
+            },
             future,
             own_twist,
         })
@@ -137,6 +188,17 @@ impl<'a> Target<'a> {
         let ((first, count), cells) =
             (self.guide.map_or((0, 0), |(first, counts)| (first, counts.strata.count())), self.cells);
         (0..count).map(move |stratum| (stratum, first + stratum)).filter(move |&(_, cell)| cells[cell].matters)
+    }
+
+    #[inline(always)]
+    pub fn is_guiding(&self, cell: usize) -> bool {
+        self.guide.is_some_and(|(first, counts)| (first..first + counts.strata.count()).contains(&cell))
+            && self.cells[cell].matters
+    }
+
+    #[inline(always)]
+    pub fn curve(&self, cell: usize) -> Option<&'a Curve> {
+        self.future.map(|step| step.curve(cell))
     }
 
     pub fn has_factors(&self) -> bool {
@@ -174,10 +236,9 @@ impl<'a> Target<'a> {
     /// Adds to drawn particles the weights of the counts that they were not conditioned on, and the twist's curves.
     #[inline(always)]
     pub fn weigh_totals(&self, totals: &[usize], particles: &mut [Move]) {
-        let guided = self.guide.map_or(0..0, |(first, counts)| first..first + counts.strata.count());
         for (index, cell) in self.cells.iter().enumerate().filter(|(_, cell)| cell.matters) {
             let total = |place: usize| totals[place * self.cells.len() + index];
-            if !guided.contains(&index) {
+            if !self.is_guiding(index) {
                 particles
                     .iter_mut()
                     .enumerate()

@@ -61,6 +61,13 @@ impl Witness {
         Ok(witness)
     }
 
+    /// The particles that have weight at `time`.
+    pub fn survivors(&self, time: usize) -> impl Iterator<Item = usize> {
+        let particles = self.filter.options.particles;
+        (0..particles)
+            .filter(move |particle| self.sightings[time * particles + particle].log_weight > f64::NEG_INFINITY)
+    }
+
     fn trace_legacies(&mut self) {
         let state = &self.filter.state;
         let mut times = self.sightings.chunks_exact_mut(self.filter.options.particles).rev();

@@ -102,6 +102,6 @@ impl Evaluator<'_> {
             Ok(proof.map(|proof| proof.to_string()))
         })?;
         let why = why.unwrap_or_else(|| "in some runs only: use more particles".into());
-        Ok(format!("{why} (with {})", values_of(model)))
+        Ok(format!("{why}{}", values_of(model)))
     }
 }

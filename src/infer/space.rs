@@ -22,10 +22,12 @@ const TIGHT_WIDTH: f64 = 1.0;
 /// The distance between a normal law's quartiles, in standard deviations.
 const NORMAL_WIDTH: f64 = 1.35;
 
-/// A model's parameters and their values, for a message.
+/// A model's parameters and their values, for the end of a message.
 pub fn values_of(model: &Model) -> String {
     let entries = model.parameters().iter().zip(model.parameter_values());
-    entries.map(|(parameter, value)| format!("{} = {value:?}", parameter.name)).collect::<Vec<_>>().join(", ")
+    let listed =
+        entries.map(|(parameter, value)| format!("{} = {value:?}", parameter.name)).collect::<Vec<_>>().join(", ");
+    if listed.is_empty() { listed } else { format!(" (with {listed})") }
 }
 
 /// One free parameter.

@@ -1,12 +1,12 @@
 //! Warnings about data that are allowed, but are probably not what was meant.
 
 use super::streams::Planned;
-use super::{Model, Observations, Report};
+use super::{Finding, Model, Observations, Report};
 use crate::Result;
 use crate::base::memory;
 
 /// Sentences about times that suggest a model which starts too late or too early for its data, about streams without
-/// data, and about a line list whose end is not known.
+/// data or with a test twice, and about a line list whose end is not known.
 pub fn data_warnings(model: &Model, observations: &Observations) -> Result<Vec<String>> {
     let streams = model.streams();
     let mut warnings = Vec::new();
@@ -16,6 +16,7 @@ pub fn data_warnings(model: &Model, observations: &Observations) -> Result<Vec<S
         warnings.extend(each.find_map(Result::transpose).transpose()?);
     }
     warnings.extend(long_wait(model, observations));
+    warnings.extend(repeated_test(model, observations));
     if !observations.streams.is_empty() {
         warnings.extend((0..streams.each.len()).filter_map(|stream| thin_stream(model, observations, stream)));
     }
@@ -51,6 +52,18 @@ fn thin_stream(model: &Model, observations: &Observations, stream: usize) -> Opt
              ended. Set `until` to the last time at which a case would have been recorded."
         )
     })
+}
+
+/// Two swabs on one day are possible, but a row that was pasted twice is more usual.
+fn repeated_test(model: &Model, observations: &Observations) -> Option<String> {
+    let mut repeats = observations.streams.findings.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
+    let Finding { time, agent, stream, .. } = repeats.next()?;
+    let (name, more) = (&model.streams().names[usize::from(stream)], repeats.count());
+    let others = if more > 0 { format!(", and {more} more repeats follow") } else { String::new() };
+    Some(format!(
+        "The stream {name} has the same result twice for agent {agent} at time {time}{others}. Each row counts as a test of \
+         its own, so remove rows that are copies."
+    ))
 }
 
 fn short_first_window(observations: &Observations, cell: usize, label: &str) -> Result<Option<String>> {

@@ -130,6 +130,8 @@ pub struct StepEvidence {
     agents: Vec<usize>,
     weights: Vec<f64>,
     passages: usize,
+    /// What scaling took out of each, as a factor and a logarithm.
+    scales: Vec<(f64, f64)>,
     /// The logarithm of what scaling took out.
     pub log_scale: f64,
 }
@@ -139,6 +141,7 @@ impl StepEvidence {
         let passages = &model.graph().step_into(time).passages;
         self.agents.clear();
         self.weights.clear();
+        self.scales.clear();
         (self.passages, self.log_scale) = (passages.len(), 0.0);
         let mut scale = 1.0;
         for data in observations.agents_at(model, time) {
@@ -147,6 +150,7 @@ impl StepEvidence {
                 &mut self.weights,
                 passages.len(),
             ))?;
+            memory::reserve("tests", &mut self.scales, 1)?;
             self.agents.push(data.agent);
             let first = self.weights.len();
             self.weights.extend(passages.iter().map(|&passage| data.factors(model, passage).product::<f64>()));
@@ -155,6 +159,7 @@ impl StepEvidence {
             if top > SMALL_PRODUCT.sqrt() {
                 own.iter_mut().for_each(|weight| *weight /= top);
                 scale *= top;
+                self.scales.push((top, 0.0));
             } else {
                 own.iter_mut()
                     .zip(passages)
@@ -162,6 +167,7 @@ impl StepEvidence {
                 let top = math::largest(own);
                 own.iter_mut().for_each(|log| *log = if *log == top { 1.0 } else { math::exp(*log - top) });
                 self.log_scale += top;
+                self.scales.push((1.0, top));
             }
             if scale < SMALL_PRODUCT {
                 self.log_scale += math::ln(std::mem::replace(&mut scale, 1.0));
@@ -173,6 +179,17 @@ impl StepEvidence {
 
     pub fn is_empty(&self) -> bool {
         self.agents.is_empty()
+    }
+
+    /// Each agent with the logarithm of what scaling took out.
+    pub fn log_scales(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.agents.iter().zip(&self.scales).map(|(&agent, &(factor, log))| (agent, math::ln(factor) + log))
+    }
+
+    /// The weights of the agent at this place among those with data.
+    #[inline(always)]
+    pub fn row(&self, place: usize) -> &[f64] {
+        &self.weights[place * self.passages..][..self.passages]
     }
 
     /// Each agent with its weight of each passage.

@@ -109,6 +109,15 @@ impl Observations {
         series.and_then(|series| series.get(time)).copied().unwrap_or(Report::None)
     }
 
+    pub(crate) fn has_counts_in(&self, cell: usize) -> bool {
+        (0..self.times()).any(|time| self.report(cell, time).count().is_some())
+    }
+
+    /// Whether they say anything about single agents.
+    pub(crate) fn names_agents(&self, model: &Model) -> bool {
+        !self.tests.is_empty() || !self.streams.findings.is_empty() || model.streams().records().next().is_some()
+    }
+
     /// Those with an accuracy of their own, sorted by time, then agent.
     pub fn tests(&self) -> &[AgentTest] {
         &self.tests

@@ -68,7 +68,7 @@ impl Scalar {
 }
 
 /// The one table of a model's parameters. Each part of a description adds its own, and that gives their order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Parameters {
     pub list: Vec<Parameter>,
     /// Those that the model begins with.

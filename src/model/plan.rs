@@ -12,6 +12,7 @@ use super::transition::Arrow;
 use super::{Compartments, Contacts, classic};
 use crate::Result;
 use crate::base::error::ensure;
+use std::sync::Arc;
 
 /// How far known initial probabilities may add up to more than 1 by rounding.
 const ROUNDING: f64 = 1e-9;
@@ -21,7 +22,7 @@ pub struct Plan {
     pub graph: Graph,
     pub motion: Motion,
     pub infectious: StateSet,
-    pub streams: Streams,
+    pub streams: Arc<Streams>,
     pub parameters: Parameters,
     /// Set if it has the shape that the paper's tables and the count chains need.
     pub classic: Option<Compartments>,
@@ -134,8 +135,12 @@ impl Diagram {
 
     /// Whether every layer has everyone meeting everyone at all times.
     pub fn is_fully_connected(&self) -> bool {
-        let mut periods = self.layers.iter().flat_map(|planned| &planned.layer.periods);
-        periods.all(|period| matches!(period.contacts, Contacts::Everyone))
+        self.contacts().all(|contacts| matches!(contacts, Contacts::Everyone))
+    }
+
+    /// Those of every layer and period.
+    pub fn contacts(&self) -> impl Iterator<Item = &Contacts> {
+        self.layers.iter().flat_map(|planned| &planned.layer.periods).map(|period| &period.contacts)
     }
 
     pub fn varies(&self) -> bool {
@@ -168,7 +173,7 @@ impl Plan {
         graph: Graph,
         motion: Motion,
         infectious: StateSet,
-        streams: Streams,
+        streams: impl Into<Arc<Streams>>,
         parameters: Parameters,
         released: Option<Released>,
     ) -> Result<Self> {
@@ -178,7 +183,7 @@ impl Plan {
             graph,
             motion,
             infectious,
-            streams,
+            streams: streams.into(),
             parameters,
             classic: None,
             identity: Identity::default(),

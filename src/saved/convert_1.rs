@@ -2,6 +2,7 @@
 
 use super::format_1 as one;
 use super::frozen::{Frozen, fields, variants};
+use super::list::List;
 use crate::base::error::ensure;
 use crate::infer::{self, ChainParts, Chains, PriorCallback, Priors};
 use crate::model::{self, Model};
@@ -80,14 +81,58 @@ impl<'a> Frozen<'a, twist::Bif> for one::Bif<'a> {
     }
 
     fn thaw(self) -> Result<twist::Bif> {
-        self.0.thaw().map(twist::Bif)
+        let mut contents: twist::Contents = self.0.thaw()?;
+        contents.form = match contents.form {
+            twist::Form::Table(table) if contents.twist == twist::Twist::AgentLevel => {
+                twist::Form::Units(twist::UnitTwist {
+                    units: model::Partition::of(table.clusters.iter().map(Vec::as_slice))?,
+                    tables: table.futures,
+                    is_exact: table.possibilities == [true],
+                })
+            }
+            form => form,
+        };
+        Ok(twist::Bif(contents.into()))
     }
 }
 
+// The tables of units lie in a table form. No release wrote that with the agent-level twist, which tells them apart.
+impl<'a> Frozen<'a, twist::Form> for one::Form<'a> {
+    fn freeze(live: &'a twist::Form) -> Self {
+        match live {
+            twist::Form::Product(product) => Self::Product(Frozen::freeze(product)),
+            twist::Form::Table(table) => Self::Table(Frozen::freeze(table)),
+            twist::Form::Units(twist::UnitTwist { units, tables, is_exact }) => Self::Table(one::TableTwist {
+                is_sir: false,
+                clusters: List::Lazy(units.count(), Box::new(|unit| Cow::Borrowed(units.members(unit)))),
+                futures: Frozen::freeze(tables),
+                possibilities: Cow::Borrowed(std::slice::from_ref(is_exact)),
+            }),
+        }
+    }
+
+    fn thaw(self) -> Result<twist::Form> {
+        match self {
+            Self::Product(product) => product.thaw().map(twist::Form::Product),
+            Self::Table(table) => table.thaw().map(twist::Form::Table),
+        }
+    }
+}
+
+// The feedback follows the factors, after an empty row. No release wrote such a row.
 impl<'a> Frozen<'a, twist::ProductStep> for one::ProductStep<'a> {
     fn freeze(live: &'a twist::ProductStep) -> Self {
         Self {
-            factors: Frozen::freeze(&live.factors),
+            factors: List::Lazy(
+                live.factors.len() + 2 * usize::from(!live.feedback.is_empty()),
+                Box::new(|row| {
+                    Cow::Borrowed(match row.checked_sub(live.factors.len()) {
+                        None => &live.factors[row][..],
+                        Some(0) => &[],
+                        Some(_) => &live.feedback,
+                    })
+                }),
+            ),
             curve: Frozen::freeze(live.curve(0)),
             pairs: Frozen::freeze(&live.pairs),
             tilt: live.cells.first().map_or(0.0, |cell| cell.tilt),
@@ -96,8 +141,12 @@ impl<'a> Frozen<'a, twist::ProductStep> for one::ProductStep<'a> {
     }
 
     fn thaw(self) -> Result<twist::ProductStep> {
+        let mut factors: Vec<Vec<f64>> = self.factors.thaw()?;
+        let first = factors.len().checked_sub(2).filter(|&first| factors[first].is_empty());
+        let feedback = first.and_then(|first| factors.split_off(first).pop()).unwrap_or_default();
         Ok(twist::ProductStep {
-            factors: self.factors.thaw()?,
+            factors,
+            feedback,
             cells: vec![twist::CellTwist { curve: self.curve.thaw()?, tilt: self.tilt }],
             pairs: self.pairs.thaw()?,
             least_total_if_extinct: self.least_total_if_extinct,
@@ -113,7 +162,6 @@ fields!(model::Trajectory => one::Trajectory<'a> { agents, states });
 fields!(twist::Contents => one::Contents<'a> { twist, fit, agents, counts_incidence, model, observations, form });
 variants!(twist::Twist => one::Twist { None, NextReport, MeanField, TranslatedPoisson, Clustered, AgentLevel });
 variants!(twist::Fit => one::Fit { NotFitted, Converged, Damped, FellBack });
-variants!(twist::Form => one::Form<'a> { Product(product), Table(table) });
 fields!(twist::ProductTwist => one::ProductTwist<'a> { steps });
 variants!(twist::Curve => one::Curve<'a> {
     Flat, Table(logs), Peak { centre, slope, bend, vanishes_at_zero }, Span { first, logs, vanishes_at_zero }

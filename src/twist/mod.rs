@@ -4,13 +4,17 @@
 
 pub(crate) mod agent_level;
 mod curve;
+mod feedback;
 mod product;
 pub(crate) mod tables;
+mod units;
 
 pub use tables::Clusters;
 
 pub(crate) use curve::Curve;
+pub(crate) use feedback::Feedback;
 pub(crate) use product::{CellTwist, LARGEST_TILT, Pair, ProductStep, ProductTwist, Strength};
+pub(crate) use units::{UnitStep, UnitTwist};
 
 use crate::Result;
 use crate::base::error::ensure;
@@ -33,7 +37,7 @@ pub enum Twist {
     TranslatedPoisson,
     /// The paper's finer BIF, which treats the agents of a cluster as equal.
     Clustered,
-    /// A factor for each agent, times a function of the count.
+    /// A factor for each agent, times a function of each count; or a table for each small group.
     AgentLevel,
 }
 
@@ -74,6 +78,7 @@ pub(crate) struct Contents {
 pub(crate) enum Form {
     Product(ProductTwist),
     Table(TableTwist),
+    Units(UnitTwist),
 }
 
 impl Bif {
@@ -126,6 +131,17 @@ impl Bif {
         self.0.model == model.fingerprint(observations.times())
     }
 
+    /// Whether it is the true likelihood of the later data, so that a finished run has no error.
+    pub(crate) fn is_exact_for(&self, model: &Model, observations: &Observations) -> bool {
+        matches!(self.form(), Form::Units(units) if units.is_exact) && self.is_for(model, observations)
+    }
+
+    /// Whether it is the tables of single agents that stand in for a fit which did not settle. They follow one timing of
+    /// the epidemic, so a run can miss the other timings and not know it.
+    pub(crate) fn is_last_resort(&self) -> bool {
+        matches!(self.form(), Form::Units(twist) if !twist.is_exact && twist.units.largest() == 1)
+    }
+
     /// Refuses other shapes and data, and contents that saved bytes could have forged.
     pub(crate) fn check(&self, model: &Model, observations: &Observations) -> Result<()> {
         let (own, agents) = (self.0.agents, model.agents());
@@ -140,6 +156,7 @@ impl Bif {
         match self.form() {
             Form::Product(product) => product.check(model, observations.times()),
             Form::Table(table) => table.check(model, observations.times()),
+            Form::Units(units) => units.check(model, observations),
         }
     }
 }

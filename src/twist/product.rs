@@ -2,6 +2,7 @@
 //! counts.
 
 use super::Curve;
+use super::feedback::LARGEST_FEEDBACK;
 use crate::Result;
 use crate::base::{error::ensure, memory};
 use crate::model::{Graph, Model, Phase, RECOVERED};
@@ -34,6 +35,8 @@ pub struct ProductStep {
     pub cells: Vec<CellTwist>,
     /// One for each agent, or none if all meet all.
     pub pairs: Vec<Pair>,
+    /// See [`Feedback`](super::Feedback). Empty if there is none.
+    pub feedback: Vec<f64>,
     /// An epidemic that has died out explains the later data only if the first series has this many cases in its
     /// open window already.
     pub least_total_if_extinct: usize,
@@ -48,6 +51,7 @@ pub struct CellTwist {
 
 /// What the factors miss of one agent's being both susceptible and exposed through networks and groups:
 /// `worth` × (whether it is susceptible − `susceptible`) × (its exposure − `exposure`) adds to the twist's logarithm.
+/// Where `worth` is positive, a susceptible agent's part of that, z, counts as ln(1 + z).
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Pair {
     pub worth: f32,
@@ -74,7 +78,7 @@ impl ProductTwist {
 
     /// The twist to the power `strength`, with the odds of reaching a state without exits multiplied by `final_odds`.
     ///
-    /// It is for fits in doubt, so it leaves out the pairs.
+    /// It is for fits in doubt, so it leaves out the pairs and the feedback.
     pub fn adjusted(&self, graph: &Graph, strength: Strength, final_odds: f64) -> Result<Self> {
         let mut steps = memory::with_capacity("the twist", self.steps.len())?;
         for step in &self.steps {
@@ -90,6 +94,7 @@ impl ProductTwist {
                 factors: rows.collect::<Result<_>>()?,
                 cells: cells.collect::<Result<_>>()?,
                 pairs: Vec::new(),
+                feedback: Vec::new(),
                 ..*step
             });
         }
@@ -105,6 +110,7 @@ impl ProductTwist {
             ensure!(
                 step.factors.iter().all(sound)
                     && sound_pairs
+                    && step.feedback.iter().all(|value| value.abs() < LARGEST_FEEDBACK)
                     && step.cells.iter().all(|cell| cell.tilt.abs() <= LARGEST_TILT && cell.curve.is_sound()),
                 Invalid,
                 "the BIF holds values out of range at time {time}"

@@ -129,7 +129,10 @@ fn a_failing_callback_leaves_the_filter_usable() {
         assert_error(filter.run(&mut unwatched()), Error::Callback, &["time 3", "no licence"]);
         assert_eq!(filter.times_done(), 3);
         broken.store(false, Ordering::Relaxed);
-        assert_eq!(outputs(&finished(filter)), outputs(&finished(start(&model, &scenario.observations(), &options))));
+        // The default filter could not look ahead while the callback failed.
+        let mut unbroken = options.clone();
+        unbroken.method = if method == Method::Auto { Method::Auxiliary } else { method };
+        assert_eq!(outputs(&finished(filter)), outputs(&finished(start(&model, &scenario.observations(), &unbroken))));
     }
 }
 

@@ -8,11 +8,13 @@ mod harness;
 mod reference;
 
 mod bad_input;
+mod blocks;
 mod chains;
 mod exact;
 mod filters;
 mod gibbs;
 mod limits;
+mod look_ahead;
 mod paths;
 mod presets;
 mod same_bits;

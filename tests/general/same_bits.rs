@@ -39,13 +39,14 @@ fn data_taken_as_they_arrive_give_the_bits_of_one_run() {
     check_each(random_cases(0..100), |name, case| {
         let (model, data) = case.build();
         for method in [Method::Bootstrap, Method::Auxiliary, Method::Alive] {
+            let mut options = with_history(method, 45, 1);
+            options.max_attempts = 100_000;
             // The alive filter gives up on data that blind draws hardly ever fit.
             if method == Method::Alive
-                && finished(start(&model, &data, &with_history(Method::Bootstrap, 45, 1))).diagnostics().zero.is_some()
+                && matches!(start(&model, &data, &options).run(&mut unwatched()), Err(epismc::Error::Limit(_)))
             {
                 continue;
             }
-            let options = with_history(method, 45, 1);
             let mut filter = start(&model, &Observations::default(), &options);
             for so_far in (1..=case.times).filter_map(|times| case.first(times)) {
                 let longer = Observations::from_rows(&model, &so_far.rows(), Some(so_far.times)).unwrap();

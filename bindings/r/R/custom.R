@@ -1,7 +1,7 @@
 #' Describe a model whose dynamics are an R function
 #'
 #' Given the population's last state, agents must move independently of each other. The result is used like any other
-#' model. For the controlled filter, give it the [bif()] of a built-in model that resembles it.
+#' model. The default filter learns from the rule how to look ahead; a [bif()] can take the place of that.
 #'
 #' @param dynamics A function `(previous, theta, time)`. `previous` is a character vector of the agents' states one step
 #'   before `time`, and `theta` a named vector of the model's own parameters. It returns a list, data frame or matrix

@@ -70,7 +70,7 @@ A model, of class \code{epismc_model}.
 }
 \description{
 Given the population's last state, agents must move independently of each other. The result is used like any other
-model. For the controlled filter, give it the \code{\link[=bif]{bif()}} of a built-in model that resembles it.
+model. The default filter learns from the rule how to look ahead; a \code{\link[=bif]{bif()}} can take the place of that.
 }
 \examples{
 # SIS in which people take care when many are ill.

@@ -2,6 +2,7 @@
 //!
 //! If just one of the two adds to the guiding count, the kernel decides. Otherwise the agent is drawn on its own.
 
+use super::feedback::Steering;
 use super::weights::{Rows, WayWeights};
 use crate::Result;
 use crate::dist::simd::{LaneStreams, Lanes, LogProduct, Simd, Vector};
@@ -27,6 +28,9 @@ pub struct Binary<'a> {
     pub has_two_planes: bool,
     /// Where each state leads, or the state itself.
     successors: [u8; 4],
+    /// The passage by which it does, and the number of passages.
+    exits: [usize; 4],
+    passages: usize,
     /// Whether the guide counts the agent if it stays, and if it leaves.
     pub counted: [TruthTable; 2],
     /// Whether some agent has a choice that the kernel does not make.
@@ -68,6 +72,8 @@ impl<'a> Binary<'a> {
             adds: target.time == 0 || target.law.phases[0].adds,
             has_two_planes: graph.state_bits == 2,
             successors: [0, 1, 2, 3].map(|state| way(state, 1).map_or(state, |way| way.to as u8)),
+            exits: [0, 1, 2, 3].map(|state| way(state, 1).map_or(0, |way| way.passage.into())),
+            passages: step.passages.len(),
             counted: [0, 1].map(|index| TruthTable::of(|state| is_counted(state, index))),
             draws_alone: !guides_all || (0..4).any(is_free),
         }
@@ -170,7 +176,7 @@ impl<'a> Binary<'a> {
     pub fn weigh<S: Simd, const GUIDED: bool, const TWO_PLANES: bool>(
         &self,
         ([low, high], counted): ([&[u8]; 2], [&[u8]; 2]),
-        (exposure, shifts): (&Exposure<Lanes>, &[Lanes]),
+        (exposure, shifts, steering): (&Exposure<Lanes>, &[Lanes], Steering),
         (chances, leaving): (&mut [LaneChance], &mut [u8]),
         streams: &mut LaneStreams<S>,
     ) -> Vector<S> {
@@ -184,6 +190,14 @@ impl<'a> Binary<'a> {
                 own.weights::<S, TWO_PLANES>(agent, (low[agent], high[agent]), simd.load(exposure.of(agent)));
             if let Some(&shift) = shifts.get(agent) {
                 leave = leave * simd.load(shift).exp();
+            }
+            if let Some(&group) = steering.group_of.get(agent) {
+                let (odds, is_odd) = (&steering.odds[group as usize * own.passages..], simd.mask(low[agent]));
+                let (early, late) = (
+                    simd.pick(is_odd, odds[own.exits[1]], odds[own.exits[0]]),
+                    simd.pick(is_odd, odds[own.exits[3]], odds[own.exits[2]]),
+                );
+                leave = leave * simd.load(simd.pick(simd.mask(high[agent]), late, early));
             }
             let sum = stay + leave;
             normaliser.multiply(sum);

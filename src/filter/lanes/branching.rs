@@ -3,6 +3,7 @@
 //!
 //! Each agent draws one next phase in case the guide counts it, and one in case not. The kernel then picks between them.
 
+use super::feedback::Steering;
 use super::weights::WayWeights;
 use crate::dist::simd::{LANES, LaneStreams, Lanes, LogProduct, Simd, Vector};
 use crate::filter::cohort::Planes;
@@ -16,39 +17,57 @@ pub struct Forces<'a> {
     pub exposures: &'a [Exposure<Lanes>],
     /// A rule's, by particle of the batch, agent and way. Empty for a diagram.
     pub answers: &'a [f64],
+    pub steering: Steering<'a>,
 }
 
-/// Fills in `chances` unless it is empty, and the planes of the two `draws`. Returns Σ log Z.
-/// `guided` has all lanes for the agents in the strata that guide.
-#[inline(always)]
-pub fn weigh<S: Simd>(
-    (target, table): (&Target, &WayWeights),
-    (previous, guided): (Planes, &[u8]),
-    Forces { exposures, answers }: Forces,
-    (chances, draws): (&mut [LaneChance], [&mut [u8]; 2]),
-    streams: &mut LaneStreams<S>,
-) -> Vector<S> {
-    let (simd, graph, agents) = (streams.simd(), target.model.graph(), previous.agents);
-    let (step, zero, [if_not, if_counted]) = (graph.step_into(target.time), simd.splat(0.0), draws);
-    let (most, width) = (step.most_ways, graph.most_ways());
-    let (mut weights, mut own) = ([zero; MOST_WAYS], [zero; MOST_WAYS]);
-    let mut normaliser = LogProduct::new(simd);
-    if_not.fill(0);
-    if_counted.fill(0);
-    for agent in 0..agents {
-        let (mut present, mut count): ([(Phase, u8); LANES], usize) = Default::default();
+/// One agent in the eight particles of a batch.
+pub struct Choices<S: Simd> {
+    present: [(Phase, u8); LANES],
+    count: usize,
+    /// By way, in each lane of the phase that it has there.
+    pub weights: [Vector<S>; MOST_WAYS],
+    chances: [Vector<S>; MOST_WAYS],
+}
+
+impl<S: Simd> Choices<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self {
+            present: Default::default(),
+            count: 0,
+            weights: [simd.splat(0.0); MOST_WAYS],
+            chances: [simd.splat(0.0); MOST_WAYS],
+        }
+    }
+
+    /// Its distinct phases, each with its lanes.
+    #[inline(always)]
+    pub fn present(&self) -> &[(Phase, u8)] {
+        &self.present[..self.count]
+    }
+
+    #[inline(always)]
+    pub fn load(
+        &mut self,
+        (target, table): (&Target, &WayWeights),
+        previous: Planes,
+        Forces { exposures, answers, steering }: Forces,
+        agent: usize,
+    ) {
+        let (simd, graph) = (self.weights[0].simd, target.model.graph());
+        let (step, zero) = (graph.step_into(target.time), simd.splat(0.0));
+        self.count = 0;
         previous.for_codes(
             agent,
             u8::MAX,
             #[inline(always)]
             |code, lanes| {
-                present[count] = (graph.decode(code), lanes);
-                count += 1;
+                self.present[self.count] = (graph.decode(code), lanes);
+                self.count += 1;
             },
         );
-        let mut counted = [0u8; MOST_WAYS];
-        weights[..most].fill(zero);
-        for &(phase, lanes) in &present[..count] {
+        self.weights[..step.most_ways].fill(zero);
+        for &(phase, lanes) in &self.present[..self.count] {
             let (law, first) =
                 (target.law.phases.get(usize::from(phase)).filter(|law| law.is_exposed()), step.start(phase.into()));
             if let Some(law) = law {
@@ -57,27 +76,67 @@ pub fn weigh<S: Simd>(
                     |row| simd.splat(row.of(agent)),
                     #[inline(always)]
                     |source| simd.load(exposures[source].of(agent)).max(zero),
-                    &mut own[..law.ways.len()],
+                    &mut self.chances[..law.ways.len()],
                 );
             }
-            for (index, &way) in step.from(phase).iter().enumerate() {
-                let weight = simd.splat(table.ways.at(first + index, agent));
-                weights[index] = simd.select(
+            for (index, way) in step.from(phase).iter().enumerate() {
+                let mut weight = simd.splat(table.ways.at(first + index, agent));
+                if let Some(&group) = steering.group_of.get(agent) {
+                    weight = weight
+                        * simd.load(steering.odds[group as usize * step.passages.len() + usize::from(way.passage)]);
+                }
+                self.weights[index] = simd.select(
                     simd.mask(lanes),
-                    if law.is_some() { weight * own[index] } else { weight },
-                    weights[index],
+                    if law.is_some() { weight * self.chances[index] } else { weight },
+                    self.weights[index],
                 );
-                if target.guide.is_some_and(|(_, counts)| counts.occasion.holds(step.passage(way))) {
-                    counted[index] |= lanes & guided[agent];
+            }
+        }
+        for index in (0..step.most_ways).filter(|_| !answers.is_empty()) {
+            let answer = |lane: usize| {
+                answers.get((lane * previous.agents + agent) * graph.most_ways() + index).copied().unwrap_or(0.0)
+            };
+            self.weights[index] = self.weights[index] * simd.load(Lanes::from_fn(answer));
+        }
+    }
+}
+
+/// Puts `agent` in the phase with this `code`, in some `lanes` of planes that began as zeros.
+#[inline(always)]
+pub fn write_code(planes: &mut [u8], agents: usize, agent: usize, mut code: u32, lanes: u8) {
+    while code != 0 {
+        planes[code.trailing_zeros() as usize * agents + agent] |= lanes;
+        code &= code - 1;
+    }
+}
+
+/// Fills in `chances` unless it is empty, and the planes of the two `draws`. Returns Σ log Z.
+/// `guided` has all lanes for the agents in the strata that guide.
+#[inline(always)]
+pub fn weigh<S: Simd>(
+    (target, table): (&Target, &WayWeights),
+    (previous, guided): (Planes, &[u8]),
+    forces: Forces,
+    (chances, draws): (&mut [LaneChance], [&mut [u8]; 2]),
+    streams: &mut LaneStreams<S>,
+) -> Vector<S> {
+    let (simd, graph, agents) = (streams.simd(), target.model.graph(), previous.agents);
+    let (step, zero, [if_not, if_counted]) = (graph.step_into(target.time), simd.splat(0.0), draws);
+    let (most, mut choices, mut normaliser) = (step.most_ways, Choices::new(simd), LogProduct::new(simd));
+    if_not.fill(0);
+    if_counted.fill(0);
+    for agent in 0..agents {
+        choices.load((target, table), previous, forces, agent);
+        let (weights, mut counted) = (&choices.weights, [0u8; MOST_WAYS]);
+        if let Some((_, counts)) = target.guide {
+            for &(phase, lanes) in choices.present() {
+                for (counted, &way) in counted.iter_mut().zip(step.from(phase)) {
+                    *counted |= if counts.occasion.holds(step.passage(way)) { lanes & guided[agent] } else { 0 };
                 }
             }
         }
         let (mut yes, mut no) = (zero, zero);
         for index in 0..most {
-            if !answers.is_empty() {
-                let answer = |lane: usize| answers.get((lane * agents + agent) * width + index).copied().unwrap_or(0.0);
-                weights[index] = weights[index] * simd.load(Lanes::from_fn(answer));
-            }
             yes += weights[index].only(simd.mask(counted[index]));
             no += weights[index].only(simd.mask(!counted[index]));
         }
@@ -97,12 +156,8 @@ pub fn weigh<S: Simd>(
                 sum += weights[index].only(simd.mask(counted[index] ^ flip));
                 let taken = open & (simd.bits(goal.less(sum)) | simd.bits(sum.equal(total)));
                 open &= !taken;
-                for &(phase, lanes) in present[..count].iter().filter(|(_, lanes)| lanes & taken != 0) {
-                    let mut code = graph.code(step.from(phase)[index].to);
-                    while code != 0 {
-                        planes[code.trailing_zeros() as usize * agents + agent] |= lanes & taken;
-                        code &= code - 1;
-                    }
+                for &(phase, lanes) in choices.present().iter().filter(|(_, lanes)| lanes & taken != 0) {
+                    write_code(planes, agents, agent, graph.code(step.from(phase)[index].to), lanes & taken);
                 }
             }
         }

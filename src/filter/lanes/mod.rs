@@ -4,7 +4,9 @@ mod binary;
 mod branching;
 mod counts;
 mod exposure;
+mod feedback;
 mod pairs;
+mod units;
 mod weights;
 
 pub use exposure::Exposures;
@@ -21,7 +23,9 @@ use crate::model::{Exposure, Model, StateSet};
 use binary::Binary;
 use branching::Forces;
 use counts::Counter;
+use feedback::FeedbackTerms;
 use pairs::PairTerms;
+use units::UnitDraws;
 
 pub struct LaneWorkspace {
     scratch: Box<Scratch>,
@@ -35,6 +39,8 @@ struct Scratch {
     /// An exposure of 1, for the binary loop at time 0.
     certain: Exposure<Lanes>,
     pairs: PairTerms,
+    feedback: FeedbackTerms,
+    units: UnitDraws,
     /// For the binary loop, the lanes in which each agent is counted if it stays, and if it leaves. For the other, the
     /// planes of its next phase if it is not counted, and if it is.
     outcomes: [Vec<u8>; 2],
@@ -52,13 +58,15 @@ impl LaneWorkspace {
         let batch = || memory::filled("the particles", Cohort::bytes_for(model, 1), 0);
         let mut certain = Exposure::default();
         certain.shared = Lanes([1.0; LANES]);
-        let (counter, exposures, pairs) = Default::default();
+        let (counter, exposures, pairs, feedback, units) = Default::default();
         let (chosen, leaving, marked, zeros) = (masks()?, masks()?, masks()?, masks()?);
         let scratch = Scratch {
             counter,
             exposures,
             certain,
             pairs,
+            feedback,
+            units,
             outcomes: [batch()?, batch()?],
             chosen,
             leaving,
@@ -99,7 +107,7 @@ fn possible<S: Simd>(log: Vector<S>) -> u8 {
 
 impl<'a> LaneProposal<'a> {
     pub fn new(target: &'a Target<'a>, weights: &'a mut WayWeights) -> Result<Self> {
-        let is_binary = Binary::serves(target);
+        let is_binary = Binary::serves(target) && target.units.is_none();
         weights.fill(target, is_binary)?;
         if is_binary {
             Binary::add_rows(target, &mut weights.spare)?;
@@ -113,7 +121,8 @@ impl<'a> LaneProposal<'a> {
         }
         let weights = &*weights;
         let binary = is_binary.then(|| Binary::new(target, weights, !guided.contains(&0)));
-        let carriers = (target.least_total_if_extinct() > 0).then(|| target.model.plan().carriers().0);
+        let carriers =
+            (target.least_total_if_extinct() > 0 || target.ending.is_some()).then(|| target.model.plan().carriers().0);
         Ok(Self { target, weights, binary, guided, carriers })
     }
 
@@ -157,6 +166,13 @@ impl<'a> LaneProposal<'a> {
             let step = (model, &*target.law, target.time - 1);
             outline!(simd, scratch.exposures.update(simd, step, batch.previous, &mut scratch.marked))?;
         }
+        let log_feedback = match target.feedback {
+            Some(_) => outline!(
+                simd,
+                scratch.feedback.linearise(simd, target, batch.previous, batch.totals, &mut scratch.marked)
+            )?,
+            None => simd.splat(0.0),
+        };
         let (log_normaliser, log_future) = match &self.binary {
             Some(binary) => self.draw_binary(binary, &mut batch, streams, scratch)?,
             None => self.draw_branching(&mut batch, streams, scratch)?,
@@ -164,24 +180,36 @@ impl<'a> LaneProposal<'a> {
         let width = totals_per_particle(model);
         if !target.blind {
             for (lane, particle) in moves.iter_mut().enumerate() {
-                particle.log_normaliser += log_normaliser.lanes.0[lane];
+                particle.log_normaliser += log_normaliser.lanes.0[lane] + log_feedback.lanes.0[lane];
                 particle.log_future = log_future.lanes.0[lane];
             }
             target.weigh_carried(batch.totals, moves);
         }
         let next = Planes { bytes: batch.next, ..batch.previous };
         outline!(simd, scratch.counter.add_up(target, [batch.previous, next], &mut scratch.marked, batch.totals))?;
+        if target.feedback.is_some() {
+            let log = outline!(simd, scratch.feedback.of_draw(simd, target, next, batch.totals, &mut scratch.marked))?;
+            moves.iter_mut().zip(log.lanes.0).for_each(|(particle, log)| particle.log_future += log);
+        }
         let log_evidence = match target.blind && !target.evidence.is_empty() {
             true => outline!(simd, branching::log_evidence(simd, target, batch.previous, next)).lanes,
             false => Lanes::ZERO,
         };
-        let (mut alive, least_total) = (u8::MAX, target.least_total_if_extinct());
+        let (mut alive, mut hopeless, least_total) = (u8::MAX, 0, target.least_total_if_extinct());
         if let Some(carriers) = self.carriers {
             next.mark(model.graph(), carriers, &mut scratch.marked);
             alive = scratch.marked.iter().fold(0, |lanes, own| lanes | own);
+            if let Some((ending, observations)) = target.ending.filter(|_| batch.live & !alive != 0) {
+                for (agent, hopeful) in ending.hopeful(model, observations, carriers, target.time)?.iter().enumerate() {
+                    next.states(model.graph()).for_codes(agent, !alive & !hopeless, |state, lanes| {
+                        hopeless |= if hopeful.has(state as u8) { 0 } else { lanes }
+                    });
+                }
+            }
         }
         for (lane, particle) in moves.iter_mut().enumerate() {
-            let is_doomed = alive >> lane & 1 == 0 && batch.totals[lane * width] < least_total;
+            let is_doomed =
+                hopeless >> lane & 1 == 1 || alive >> lane & 1 == 0 && batch.totals[lane * width] < least_total;
             particle.log_correction = if is_doomed { f64::NEG_INFINITY } else { log_evidence.0[lane] };
         }
         target.weigh_totals(batch.totals, moves);
@@ -214,7 +242,7 @@ impl<'a> LaneProposal<'a> {
         scratch: &mut Scratch,
     ) -> Result<Weighed<S>> {
         let (simd, target) = (streams.simd(), self.target);
-        let Scratch { counter, exposures, certain, pairs, outcomes, leaving, zeros, .. } = scratch;
+        let Scratch { counter, exposures, certain, pairs, feedback, outcomes, leaving, zeros, .. } = scratch;
         let planes = split(batch.previous.bytes, zeros);
         let exposure = if target.time == 0 { &*certain } else { &exposures.sets[0] };
         let log_pairs = outline!(simd, pairs.linearise(simd, (target, binary), planes, exposure))?;
@@ -227,7 +255,8 @@ impl<'a> LaneProposal<'a> {
                 |_, [low, high, guided]| table.at(low, high) & guided,
             );
         }
-        let (states, forces) = ((planes, [&outcomes[0][..], &outcomes[1][..]]), (exposure, pairs.shifts()));
+        let (states, forces) =
+            ((planes, [&outcomes[0][..], &outcomes[1][..]]), (exposure, pairs.shifts(), feedback.steering(target)));
         let results = (counter.chances(target)?, &mut leaving[..]);
         let mut log_normaliser = log_pairs
             + match (is_guided, binary.has_two_planes) {
@@ -272,8 +301,20 @@ impl<'a> LaneProposal<'a> {
         scratch: &mut Scratch,
     ) -> Result<Weighed<S>> {
         let (simd, step) = (streams.simd(), (self.target, self.weights));
-        let (forces, [if_not, if_counted]) =
-            (Forces { exposures: &scratch.exposures.sets, answers: batch.answers }, &mut scratch.outcomes);
+        let (forces, [if_not, if_counted]) = (
+            Forces {
+                exposures: &scratch.exposures.sets,
+                answers: batch.answers,
+                steering: scratch.feedback.steering(self.target),
+            },
+            &mut scratch.outcomes,
+        );
+        if let Some(twist) = self.target.units {
+            let weighed = outline!(simd, scratch.units.draw((step, twist), (batch.previous, forces), if_not, streams))?;
+            batch.live &= possible(weighed.0);
+            branching::apply(batch.previous, [if_not, if_not], (&scratch.chosen, batch.live), batch.next);
+            return Ok(weighed);
+        }
         let results = (scratch.counter.chances(self.target)?, [&mut if_not[..], &mut if_counted[..]]);
         let log_normaliser =
             outline!(simd, branching::weigh(step, (batch.previous, &self.guided), forces, results, streams));

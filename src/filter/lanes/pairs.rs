@@ -16,6 +16,8 @@ use crate::twist::Pair;
 const LARGEST_SHIFT: f64 = 2.0;
 /// Any finite value leaves the filter unbiased, and one this large still adds to a log-weight without much rounding.
 const LARGEST_VALUE: f64 = 1e6;
+/// Below this the logarithm of a term goes on as a straight line.
+const LEAST_RATIO: f64 = 0.4;
 
 #[derive(Default)]
 pub struct PairTerms {
@@ -94,10 +96,18 @@ impl PairTerms {
             pairs.iter().zip(states()).zip(cells)
         {
             let excess = simd.load(*received) - f64::from(exposure);
-            let per_exposure = (expected(susceptible, state, simd.load(leaves)) - f64::from(usual)) * f64::from(worth);
-            value = per_exposure.mul_add(excess, value);
+            let (worth, is_susceptible) = (f64::from(worth), expected(susceptible, state, simd.load(leaves)));
+            let (mut own, mut slope) = (excess * worth, simd.splat(worth));
+            if worth > 0.0 {
+                // An agent that needs an infection gains much from one source, and little from the next.
+                let held = (own + 1.0).max(simd.splat(LEAST_RATIO));
+                let inverse = 1.0 / held;
+                (own, slope) = ((own + 1.0 - held).mul_add(inverse, held.ln()), inverse * worth);
+            }
+            let usual = f64::from(usual) * worth;
+            value = is_susceptible.mul_add(own, value - excess * usual);
             (*shift, *sent, *received) =
-                (gain(susceptible, state, excess * f64::from(worth)).lanes, per_exposure.lanes, Lanes::ZERO);
+                (gain(susceptible, state, own).lanes, (is_susceptible * slope - usual).lanes, Lanes::ZERO);
         }
         for layer in target.model.layers_at(target.time) {
             let sent = &self.sent[..];

@@ -60,7 +60,7 @@ impl Chain {
                 .evaluator(step.threads)
                 .explain_zero(&model, run, step.monitor)
                 .map(|why| format!("the likelihood is zero {why}")),
-            None => Ok(format!("the prior is zero (with {})", values_of(&space.model))),
+            None => Ok(format!("the prior is zero{}", values_of(&space.model))),
         }
     }
 

@@ -185,14 +185,7 @@ impl ActiveLayer<'_> {
             Pattern::Dense(group_of, dense) => {
                 sum_by_group(zero, group_of, 2 * dense.groups, &source, sums)?;
                 let (totals, pressures) = sums.split_at_mut(dense.groups);
-                for (group, &total) in totals.iter().enumerate() {
-                    let total = zero.read(total);
-                    if !total.is_zero() {
-                        for (pressure, &weight) in pressures.iter_mut().zip(dense.from_group(group)) {
-                            *pressure = total.times_plus(zero.constant(weight), zero.read(*pressure)).stored();
-                        }
-                    }
-                }
+                dense.spread(zero, totals, pressures);
                 base.into_iter().for_each(|base| cells.fill(base.stored()));
                 self.add_from_groups(zero, (group_of, dense), pressures, source, cells);
             }
@@ -211,6 +204,9 @@ impl ActiveLayer<'_> {
     ) -> Result<()> {
         match self.pattern {
             Pattern::Everyone | Pattern::Groups(_) => return self.gather(zero, worth, sums, cells),
+            Pattern::Dense(..) if matches!(self.contacts, Contacts::Spatial(_)) => {
+                return self.gather(zero, worth, sums, cells);
+            }
             Pattern::Network(network) => {
                 for (agent, &divisor) in network.divisors.iter().enumerate() {
                     let own = worth(agent) * self.scaled(1.0, divisor);

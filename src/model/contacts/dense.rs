@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::base::memory;
+use crate::dist::simd::Number;
 
 #[derive(Debug, PartialEq)]
 pub struct Dense {
@@ -31,6 +32,32 @@ impl Dense {
     #[inline(always)]
     pub fn from_group(&self, source: usize) -> &[f64] {
         &self.weights[source * self.groups..][..self.groups]
+    }
+
+    /// Adds to each group's pressure what the groups' `totals` give it. Four sources at a time share one load and store.
+    #[inline(always)]
+    pub fn spread<T: Number>(&self, zero: T, totals: &[T::Stored], pressures: &mut [T::Stored]) {
+        let mut next = 0;
+        loop {
+            let (mut sources, mut count) = ([(zero, self.from_group(0)); 4], 0);
+            while count < sources.len() && next < totals.len() {
+                if !zero.read(totals[next]).is_zero() {
+                    (sources[count], count) = ((zero.read(totals[next]), self.from_group(next)), count + 1);
+                }
+                next += 1;
+            }
+            if count == 0 {
+                return;
+            }
+            let [(a, first), (b, second), (c, third), (d, fourth)] = sources;
+            for (pressure, ((&first, &second), (&third, &fourth))) in
+                pressures.iter_mut().zip(first.iter().zip(second).zip(third.iter().zip(fourth)))
+            {
+                let early =
+                    b.times_plus(zero.constant(second), a.times_plus(zero.constant(first), zero.read(*pressure)));
+                *pressure = d.times_plus(zero.constant(fourth), c.times_plus(zero.constant(third), early)).stored();
+            }
+        }
     }
 
     /// What an agent's own infectiousness adds to its group's pressure, and must not add to its own.

@@ -3,6 +3,7 @@
 mod active;
 mod dense;
 mod groups;
+mod links;
 mod mixing;
 mod network;
 mod spatial;
@@ -14,6 +15,7 @@ pub use spatial::{KernelShape, Spatial};
 
 pub(crate) use active::{ActiveLayer, Pattern, PlannedLayer, Targets};
 pub(crate) use dense::Dense;
+pub(crate) use links::{Links, Partition};
 
 use crate::Result;
 use crate::base::{check, error::ensure, limits};

@@ -8,7 +8,7 @@ use crate::base::{math, memory};
 use crate::dist::simd::{LANES, dispatch, flat};
 use crate::model::{Compartments, Counted, INFECTIOUS, Phase};
 use crate::twist::product::LARGEST_RATIO;
-use crate::twist::{CellTwist, Curve, ProductStep, ProductTwist};
+use crate::twist::{CellTwist, Curve, Feedback, ProductStep, ProductTwist};
 use crate::{Monitor, Result};
 
 /// A larger change of slope comes from the sharp edge of a report, and holds on that side only.
@@ -28,20 +28,23 @@ impl Spread {
         Ok(Self { covariance: matrix()?, scratch: [matrix()?, matrix()?, matrix()?] })
     }
 
-    fn advance(&mut self, point: &Point) {
+    /// Shows `watch` how a departure from the path carries on through the step.
+    fn advance(&mut self, point: &Point, watch: impl FnOnce(&Matrix)) {
         let [gain, product, spare] = &mut self.scratch;
         gain.set_product(&point.noise, &point.curvature);
         gain.add_identity();
         product.set_product(gain, &point.response);
+        watch(product);
         self.covariance.sandwich(product, spare);
         product.set_product(gain, &point.noise);
         add_scaled(&mut self.covariance.cells, 1.0, &product.cells);
     }
 
-    /// The curvature in what a gauge `reads`, with the totals moving as their covariances with it say.
-    fn bend(&mut self, reads: &Sparse, curvature: &Matrix) -> f64 {
+    /// The curvature in what a gauge `reads`, with the totals moving as their covariances with it say: those of one step's
+    /// `noise` if feedback deals with what came before.
+    fn bend(&mut self, reads: &Sparse, curvature: &Matrix, noise: Option<&Matrix>) -> f64 {
         let [direction, bent, _] = self.scratch.each_mut().map(|matrix| matrix.row_mut(0));
-        self.covariance.combine(reads.iter().copied(), direction);
+        noise.unwrap_or(&self.covariance).combine(reads.iter().copied(), direction);
         super::matrix::shift(direction, 1e-6, reads);
         curvature.combine(direction.iter().copied().enumerate(), bent);
         -direction.iter().zip(&*bent).map(|(a, b)| a * b).sum::<f64>() / along(reads, direction).powi(2)
@@ -57,6 +60,8 @@ impl Sweeper<'_> {
         let (mut steps, mut deviations) =
             (memory::with_capacity("the twist", times)?, memory::with_capacity("the twist", times)?);
         let mut spreads = self.sectors.iter().map(Spread::new).collect::<Result<Vec<_>>>()?;
+        // One count of prevalence says how large the epidemic is, so its curve does what feedback would.
+        let needs_feedback = model.count_series() > 1 || model.counted() == Counted::Incidence;
         let (mut doubt, mut change) = (0.0, Vec::new());
         // Streams that count the same agents would each claim the whole curvature.
         let streams = model.streams().counts().count() as f64;
@@ -64,17 +69,31 @@ impl Sweeper<'_> {
             monitor.poll()?;
             let mut cells = memory::collected("the twist", (0..model.count_series()).map(|_| CellTwist::default()))?;
             let mut least_total_if_extinct = self.life.needs[time];
+            let is_curved = |point: &Point| point.stage.future.curvature.cells.iter().any(|&cell| cell != 0.0);
+            let has_feedback = needs_feedback && time > 0 && self.path[time].iter().any(is_curved);
+            let mut feedback = memory::with_capacity(
+                "the twist",
+                if has_feedback { self.sectors.iter().map(Feedback::length).sum() } else { 0 },
+            )?;
             for (index, (sector, spread)) in self.sectors.iter().zip(&mut spreads).enumerate() {
                 self.take_over_slopes(time, index, &mut change)?;
                 let point = &self.path[time][index];
-                spread.advance(point);
+                spread.advance(point, |response| {
+                    if has_feedback {
+                        let (before, curvature) =
+                            (&self.path[time - 1][index].reached, &point.stage.future.curvature.cells);
+                        Feedback { before, after: &point.reached, response: &response.cells, curvature }
+                            .append_to(&mut feedback);
+                    }
+                });
                 for gauge in &sector.gauges {
                     let future = &point.stage.future;
                     let own_slope =
                         gauge.window.map_or(0.0, |window| future.window_slopes[window] + shift_of(change[window]));
                     let vanishes = self.life.needs[time] > 0 && self.counts_all_carriers(gauge.cell, time);
                     least_total_if_extinct *= usize::from(!vanishes || gauge.window.is_some());
-                    let bend = spread.bend(&gauge.reads, &future.curvature) / streams;
+                    let bend = spread.bend(&gauge.reads, &future.curvature, has_feedback.then_some(&point.noise))
+                        / if has_feedback { 1.0 } else { streams };
                     let of_report =
                         point.stage.reports.iter().zip(&sector.gauges).find(|(_, other)| other.cell == gauge.cell);
                     // What the report adds to the slope, which no factor holds.
@@ -103,7 +122,7 @@ impl Sweeper<'_> {
             deviations.push(variance.max(0.0).sqrt());
             doubt = (variance / (1.0 + self.path[time][0].reached[infectious]).powi(2)).max(doubt);
             let pairs = self.pairs.get_mut(time).map(std::mem::take).unwrap_or_default();
-            steps.push(ProductStep { factors: Vec::new(), cells, pairs, least_total_if_extinct });
+            steps.push(ProductStep { factors: Vec::new(), cells, pairs, feedback, least_total_if_extinct });
         }
         if is_refined {
             dispatch!(|simd| self.refine_curves(simd, &deviations, &mut steps, monitor))?;
@@ -162,8 +181,7 @@ impl Sweeper<'_> {
             && (cell == 0 || self.life.needs[time] == usize::MAX)
     }
 
-    /// Whether the path lives on through reports of zero. The fit is local, and an early end may be far more likely.
-    fn may_have_died_out(&self) -> bool {
+    pub fn may_have_died_out(&self) -> bool {
         let last_count = self.observations.reports().iter().rev().find_map(|report| report.count());
         last_count == Some(0)
             && self.path.last().is_some_and(|points| points[0].reached[usize::from(INFECTIOUS)] >= 1.0)

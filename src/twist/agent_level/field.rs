@@ -4,40 +4,40 @@ use crate::base::memory;
 use crate::dist::simd::{LANES, Lanes};
 use crate::{Monitor, Result};
 
-pub struct Field {
-    times: Vec<Vec<Lanes>>,
+pub struct Field<Block> {
+    times: Vec<Vec<Block>>,
 }
 
-impl Field {
+impl<Block: Clone> Field<Block> {
     pub fn new(
         times: usize,
         rows: impl Fn(usize) -> usize,
         agents: usize,
-        value: f64,
+        value: Block,
         monitor: &mut Monitor,
     ) -> Result<Self> {
         let blocks = agents.div_ceil(LANES);
         let mut field = Self { times: memory::with_capacity("the twist", times)? };
         for time in 0..times {
             monitor.poll()?;
-            field.times.push(memory::filled("the twist", rows(time) * blocks, Lanes([value; LANES]))?);
+            field.times.push(memory::filled("the twist", rows(time) * blocks, value.clone())?);
         }
         Ok(field)
     }
 
     /// Each row of one time.
     #[inline(always)]
-    pub fn at(&self, time: usize) -> &[Lanes] {
+    pub fn at(&self, time: usize) -> &[Block] {
         &self.times[time]
     }
 
     #[inline(always)]
-    pub fn at_mut(&mut self, time: usize) -> &mut [Lanes] {
+    pub fn at_mut(&mut self, time: usize) -> &mut [Block] {
         &mut self.times[time]
     }
 
     /// Hands over the rows time by time, so that their memory is freed as they are used.
-    pub fn into_times(self) -> impl Iterator<Item = Vec<Lanes>> {
+    pub fn into_times(self) -> impl Iterator<Item = Vec<Block>> {
         self.times.into_iter()
     }
 }

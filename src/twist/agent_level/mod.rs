@@ -20,14 +20,14 @@ mod sweeps;
 mod totals;
 
 pub use mixing::ContactSample;
+pub use totals::{Sector, sectors};
 
 use super::{Pair, ProductTwist};
 use crate::base::{limits, memory};
 use crate::dist::simd::{LANES, dispatch};
-use crate::model::{Model, Observations};
+use crate::model::{Contacts, Model, Observations};
 use crate::{Monitor, Result};
 use sweeps::{Point, Sweeper};
-use totals::Sector;
 
 const MOST_SWEEPS: usize = 24;
 /// The fit has settled when a sweep moves the path by less than this, in squared units of its own noise.
@@ -40,22 +40,34 @@ pub struct Fitted {
     /// Whether the sweeps came to rest on a path that allows every report.
     pub settled: bool,
     pub damped: bool,
+    /// Whether the last sweep still moved the path by more than its own noise.
+    pub swings: bool,
     /// The largest variance of the number infectious, relative to its square. The fit is a linearisation, which
     /// fails as this nears 1.
     pub doubt: f64,
+    /// Whether the path lives on through last reports of zero. The fit is local, and an early end may be far more likely.
+    pub may_have_died_out: bool,
 }
 
 /// Whether the twist has terms for pairs of contacts, which only the filter's binary loop follows.
 pub fn has_pairs(model: &Model) -> bool {
-    !model.is_fully_connected() && model.plan().is_binary()
+    // The groups of a mixing matrix are too large for one contact to matter.
+    let is_close = |contacts: &Contacts| !matches!(contacts, Contacts::Everyone | Contacts::Mixing(_));
+    model.plan().is_binary() && model.plan().diagram().is_some_and(|diagram| diagram.contacts().any(is_close))
+}
+
+/// Pairs are the first thing to go where tables are large.
+fn keeps_pairs(model: &Model, times: usize) -> bool {
+    has_pairs(model) && memory::cells(&[model.agents(), times, size_of::<Pair>()]) as u64 <= limits::TABLE_BYTES / 8
 }
 
 /// The totals for a [`fit`], unless its tables would pass the limit or the machine's memory.
 pub fn lay_out(model: &Model, times: usize) -> Result<Option<Vec<Sector>>> {
-    let (sectors, graph) = (totals::sectors(model)?, model.graph());
+    let (sectors, graph) = (sectors(model)?, model.graph());
     let of_records = if model.streams().records().next().is_some() { 1 + graph.step_into(1).passages.len() } else { 0 };
-    let rows = graph.phases_at(0) + graph.phases_at(times) - 1 + of_records;
-    let per_agent = rows * size_of::<f64>() + if has_pairs(model) { size_of::<Pair>() } else { 0 };
+    let phases = (graph.phases_at(0) + graph.phases_at(times)).div_ceil(2);
+    let of_pairs = if keeps_pairs(model, times) { size_of::<Pair>() } else { 0 };
+    let per_agent = (phases - 1 + of_records) * size_of::<f64>() + phases * size_of::<f32>() + of_pairs;
     let per_time = memory::cells(&[model.agents().next_multiple_of(LANES), per_agent])
         .saturating_add(sectors.iter().map(Point::bytes).sum());
     let bytes = memory::cells(&[times, per_time]);
@@ -93,6 +105,14 @@ pub fn fit(
         }
         last_change = change;
     }
+    let may_have_died_out = sweeper.may_have_died_out();
     let (twist, doubt) = sweeper.into_twist(monitor)?;
-    Ok(Fitted { twist, settled, damped: damping < 1.0, doubt })
+    Ok(Fitted {
+        twist,
+        settled,
+        damped: damping < 1.0,
+        swings: !settled && last_change > 1.0,
+        doubt,
+        may_have_died_out,
+    })
 }

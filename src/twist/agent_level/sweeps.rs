@@ -9,7 +9,7 @@ use super::mixing::{ContactSample, Mixing, Population};
 use super::report::SmoothReport;
 use super::totals::Sector;
 use crate::base::memory;
-use crate::dist::simd::{LANES, Lanes, Simd, flat_mut, outline};
+use crate::dist::simd::{LANES, Lanes, Simd, flat_mut, outline, per_lane};
 use crate::model::{Model, Observations, StateSet, StepEvidence};
 use crate::twist::Pair;
 use crate::{Monitor, Result};
@@ -51,7 +51,7 @@ impl Point {
 
     pub fn bytes(sector: &Sector) -> usize {
         const ALLOCATIONS: usize = 20 * 32;
-        size_of::<Self>() + ALLOCATIONS + (4 * sector.size() + 12) * sector.size() * size_of::<f64>()
+        size_of::<Self>() + ALLOCATIONS + (6 * sector.size() + 14) * sector.size() * size_of::<f64>()
     }
 }
 
@@ -64,8 +64,9 @@ pub struct Sweeper<'a> {
     /// By sector, the step being looked at.
     pub(super) steps: Vec<Centred>,
     /// For each phase after the first.
-    pub(super) factors: Field,
-    pub(super) marginals: Field,
+    pub(super) factors: Field<Lanes>,
+    /// The path is only where the fit is made linear, so single precision does.
+    pub(super) marginals: Field<[f32; LANES]>,
     /// By time, where the filter follows them.
     pub(super) pairs: Vec<Vec<Pair>>,
     evidence: Vec<StepEvidence>,
@@ -107,9 +108,9 @@ impl<'a> Sweeper<'a> {
             sectors,
             path,
             steps: sectors.iter().map(|sector| Centred::new(sector, graph)).collect::<Result<_>>()?,
-            factors: Field::new(times, |time| graph.phases_at(time) - 1, agents, 1.0, monitor)?,
-            marginals: Field::new(times, |time| graph.phases_at(time), agents, 0.0, monitor)?,
-            pairs: memory::filled("the twist", if super::has_pairs(model) { times } else { 0 }, Vec::new())?,
+            factors: Field::new(times, |time| graph.phases_at(time) - 1, agents, Lanes([1.0; LANES]), monitor)?,
+            marginals: Field::new(times, |time| graph.phases_at(time), agents, [0.0; LANES], monitor)?,
+            pairs: memory::filled("the twist", if super::keeps_pairs(model, times) { times } else { 0 }, Vec::new())?,
             evidence,
             contacts,
             life: Life::new(model, observations)?,
@@ -163,8 +164,10 @@ impl<'a> Sweeper<'a> {
     /// Starts the step after `time` from the kept path.
     pub(super) fn return_to(&mut self, time: usize) {
         self.carry_on(time, |point| &point.kept);
-        let kept = self.marginals.at(time);
-        self.front[..kept.len()].copy_from_slice(kept);
+        self.front
+            .iter_mut()
+            .zip(self.marginals.at(time))
+            .for_each(|(front, kept)| *front = Lanes(kept.map(f64::from)));
     }
 
     /// Sets up the step into `time`.
@@ -242,8 +245,10 @@ impl<'a> Sweeper<'a> {
             }
             let mut squares = simd.splat(0.0);
             for (kept, &new) in self.marginals.at_mut(time).iter_mut().zip(&*next) {
-                let gap = simd.load(new) - simd.load(*kept);
-                (squares, *kept) = (gap.mul_add(gap, squares), (simd.load(*kept) + gap * damping).lanes);
+                let old = simd.load(Lanes::from_fn(|lane| kept[lane].into()));
+                let gap = simd.load(new) - old;
+                let mixed = (old + gap * damping).lanes;
+                (squares, *kept) = (gap.mul_add(gap, squares), per_lane(|lane| mixed.0[lane] as f32));
             }
             std::mem::swap(&mut self.front, &mut self.next);
             let infectious =

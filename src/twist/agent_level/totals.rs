@@ -25,6 +25,18 @@ pub struct Group {
     member: usize,
 }
 
+impl Group {
+    pub fn members(&self) -> impl Iterator<Item = usize> {
+        let agents =
+            |piece: &Piece| (piece.blocks.start * LANES..piece.blocks.end * LANES).zip(std::iter::repeat(piece.lanes));
+        self.pieces
+            .iter()
+            .flat_map(agents)
+            .filter(|(agent, lanes)| lanes >> (agent % LANES) & 1 == 1)
+            .map(|(agent, _)| agent)
+    }
+}
+
 /// What one series of counts reads off the totals.
 pub struct Gauge {
     pub cell: usize,

@@ -40,11 +40,7 @@ impl<'a> MeanField<'a> {
     /// Turns to the step from `time`. Returns whether its chances may differ from those of the last one turned to.
     pub fn turn_to(&mut self, time: usize) -> Result<bool> {
         let model = self.model;
-        let is_alike = |last: usize| {
-            let mut pairs = model.layers_at(last).zip(model.layers_at(time));
-            pairs.all(|(a, b)| std::ptr::eq(a.contacts, b.contacts) && a.scale == b.scale)
-        };
-        if self.time.replace(time).is_some_and(is_alike) {
+        if self.time.replace(time).is_some_and(|last| model.has_same_contacts(last, time)) {
             return Ok(false);
         }
         let mut stepper = Stepper::default();

@@ -7,6 +7,7 @@ mod dynamics;
 mod features;
 mod parameters;
 mod plain;
+mod studies;
 
 pub use data::scrambled;
 pub use features::{FEATURES, features};
