@@ -16,12 +16,14 @@ mod support;
 mod tally;
 
 mod cases;
+mod designs;
 mod honesty;
 mod kernel;
 mod measure;
 mod reference;
 mod robustness;
 mod scaling;
+mod studies;
 mod tables;
 mod twist;
 
@@ -32,13 +34,14 @@ use std::time::Instant;
 /// A name, a title and the job.
 type Section = (&'static str, &'static str, fn(Effort));
 
-/// `large` is first, since it reports the peak memory of the process.
+/// `large` is first and `million` last, since they report the peak memory of the process.
 const SECTIONS: &[Section] = &[
     ("large", "100,000 agents, 90 steps, 32 particles, default method", scaling::large),
     ("reference", "The paper's example at 128 particles, against the plain filters", reference::run),
     ("kernel", "The count kernel against this CPU's multiply-add rate", kernel::run),
     ("setup", "The cost of fitting the agent-level twist", twist::setup),
     ("variance", "The default against the auxiliary filter, 500 agents", twist::variance),
+    ("studies", "Households, strata, places, line lists and a callback", studies::run),
     ("robustness", "The default against the auxiliary filter, 200 awkward random models", robustness::first),
     ("further", "The same on 500 further models", robustness::further),
     ("honesty", "Stated errors against exact answers, and what their check costs", honesty::run),
@@ -46,6 +49,7 @@ const SECTIONS: &[Section] = &[
     ("scaling", "Ten times the agents, steps or particles", scaling::tenfold),
     ("threads", "Two threads against one", scaling::threads),
     ("stepping", "Two threads against one, a step at a time", scaling::stepping),
+    ("million", "A million agents in households, with weekly cases by region", studies::million),
 ];
 
 fn main() -> ExitCode {
