@@ -75,6 +75,7 @@ pub struct Proposal<'a> {
     kind: Kind<'a>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a step has one, and a box would cost it an allocation")]
 enum Kind<'a> {
     Lanes(LaneProposal<'a>),
     Table(TableProposal<'a>),

@@ -130,7 +130,7 @@ fn add_outgoing_forces(layer: ActiveLayer, rate: impl Fn(usize) -> f64, forces: 
             // A mixing matrix counts an agent among its own contacts, but it cannot infect itself.
             for (agent, force) in forces.iter_mut().enumerate().filter(|_| dense.counts_self) {
                 let group = group_of[agent] as usize;
-                *force = (*force - layer.exposure_to(rate(agent) * dense.from_group(group)[group], agent)).max(0.0);
+                *force = (*force - layer.exposure_to(rate(agent) * dense.weights_from(group)[group], agent)).max(0.0);
             }
             Ok(())
         }

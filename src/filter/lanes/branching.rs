@@ -125,13 +125,13 @@ pub fn weigh<S: Simd>(
     let (most, mut choices, mut normaliser) = (step.most_ways, Choices::new(simd), LogProduct::new(simd));
     if_not.fill(0);
     if_counted.fill(0);
-    for agent in 0..agents {
+    for (agent, &guided) in guided.iter().enumerate() {
         choices.load((target, table), previous, forces, agent);
         let (weights, mut counted) = (&choices.weights, [0u8; MOST_WAYS]);
         if let Some((_, counts)) = target.guide {
             for &(phase, lanes) in choices.present() {
                 for (counted, &way) in counted.iter_mut().zip(step.from(phase)) {
-                    *counted |= if counts.occasion.holds(step.passage(way)) { lanes & guided[agent] } else { 0 };
+                    *counted |= if counts.occasion.holds(step.passage(way)) { lanes & guided } else { 0 };
                 }
             }
         }

@@ -224,7 +224,7 @@ impl ActiveLayer<'_> {
                 let (totals, effects) = sums.split_at_mut(dense.groups);
                 for (group, effect) in effects.iter_mut().enumerate() {
                     let mut sum = zero;
-                    for (&total, &weight) in totals.iter().zip(dense.from_group(group)) {
+                    for (&total, &weight) in totals.iter().zip(dense.weights_from(group)) {
                         sum = zero.read(total).times_plus(zero.constant(weight), sum);
                     }
                     *effect = sum.stored();
@@ -304,7 +304,7 @@ impl<'a> Targets<'a> {
                 for (source, &group) in
                     group_of.iter().enumerate().filter(|&(source, _)| dense.counts_self || source != target)
                 {
-                    visit(source, dense.from_group(group as usize)[group_of[target] as usize]);
+                    visit(source, dense.weights_from(group as usize)[group_of[target] as usize]);
                 }
             }
         }
@@ -317,7 +317,7 @@ impl<'a> Targets<'a> {
             Pattern::Network(_) => source,
             Pattern::Groups(groups) => groups.group_of[source] as usize,
             Pattern::Dense(group_of, dense) => {
-                let row = dense.from_group(group_of[source] as usize);
+                let row = dense.weights_from(group_of[source] as usize);
                 let targets = group_of.iter().map(|&group| row[group as usize]).enumerate();
                 let counts = |&(target, weight): &(usize, f64)| weight > 0.0 && (dense.counts_self || target != source);
                 return targets.filter(counts).for_each(|(target, weight)| visit(target, weight));

@@ -30,7 +30,7 @@ impl Dense {
     }
 
     #[inline(always)]
-    pub fn from_group(&self, source: usize) -> &[f64] {
+    pub fn weights_from(&self, source: usize) -> &[f64] {
         &self.weights[source * self.groups..][..self.groups]
     }
 
@@ -39,10 +39,10 @@ impl Dense {
     pub fn spread<T: Number>(&self, zero: T, totals: &[T::Stored], pressures: &mut [T::Stored]) {
         let mut next = 0;
         loop {
-            let (mut sources, mut count) = ([(zero, self.from_group(0)); 4], 0);
+            let (mut sources, mut count) = ([(zero, self.weights_from(0)); 4], 0);
             while count < sources.len() && next < totals.len() {
                 if !zero.read(totals[next]).is_zero() {
-                    (sources[count], count) = ((zero.read(totals[next]), self.from_group(next)), count + 1);
+                    (sources[count], count) = ((zero.read(totals[next]), self.weights_from(next)), count + 1);
                 }
                 next += 1;
             }
@@ -63,7 +63,7 @@ impl Dense {
     /// What an agent's own infectiousness adds to its group's pressure, and must not add to its own.
     #[inline(always)]
     pub fn own_weight(&self, group: usize) -> f64 {
-        if self.counts_self { 0.0 } else { self.from_group(group)[group] }
+        if self.counts_self { 0.0 } else { self.weights_from(group)[group] }
     }
 }
 

@@ -108,7 +108,8 @@ impl Links {
                     (firsts(group_of, dense.groups)?, memory::filled("groups of agents", dense.groups, false)?);
                 for (source, first) in firsts.iter().enumerate().filter_map(|(source, first)| Some((source, (*first)?)))
                 {
-                    for (target, _) in dense.from_group(source).iter().enumerate().filter(|(_, weight)| **weight > 0.0)
+                    for (target, _) in
+                        dense.weights_from(source).iter().enumerate().filter(|(_, weight)| **weight > 0.0)
                     {
                         firsts[target].into_iter().for_each(|other| self.join(first, other));
                         (meets[source], meets[target]) = (true, true);
@@ -142,7 +143,7 @@ impl ActiveLayer<'_> {
                 f64::from(source != target && groups.group_of[source] == groups.group_of[target])
             }
             Pattern::Dense(_, dense) if source == target && !dense.counts_self => 0.0,
-            Pattern::Dense(group_of, dense) => dense.from_group(group_of[source] as usize)[group_of[target] as usize],
+            Pattern::Dense(group_of, dense) => dense.weights_from(group_of[source] as usize)[group_of[target] as usize],
             Pattern::Network(network) => {
                 let mut sum = 0.0;
                 network.for_contacts_of(target, |other, weight| sum += if other == source { weight } else { 0.0 });
