@@ -94,11 +94,10 @@ fn fit_for(model: &Model, observations: &Observations, options: &FilterOptions, 
     };
     let Some((units, score)) = rival else { return Ok(product) };
     let own = pilots.score(UNITS_PILOT + 1, &product, monitor)?;
-    // A twist from sweeps that swing can be far off and yet look steady.
-    let is_better = if !swings || units.fit() != Fit::Converged {
-        own.cost(&[score]) * MARGIN < score.cost(&[own])
-    } else {
-        own.log_likelihood > score.log_likelihood + MOST_MEASURED
+    let is_better = match units.may_miss_timings(model, observations) {
+        // A twist from sweeps that swing can then be far off and yet look steady.
+        true => own.log_likelihood > score.log_likelihood + MOST_MEASURED,
+        false => own.cost(&[score]) * MARGIN < score.cost(&[own]),
     };
     Ok(if is_better { product } else { units })
 }

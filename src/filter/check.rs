@@ -98,7 +98,8 @@ impl<'a> Trial<'a> {
         if let Some(bif) = looks_ahead {
             let witness = Witness::run(model, observations, &self.options(Method::Auxiliary, few), monitor)?;
             self.compare(&witness.filter);
-            self.is_unconfirmed = bif.is_last_resort() && witness.filter.diagnostics().warning.is_some();
+            self.is_unconfirmed =
+                bif.may_miss_timings(model, observations) && witness.filter.diagnostics().warning.is_some();
             self.variance = self.variance.max(self.claimed + witness.audit(bif, monitor)?.squared_error(particles));
         }
         // The default's twist for a rule is never the model's own, and another like it would show nothing new.

@@ -136,10 +136,13 @@ impl Bif {
         matches!(self.form(), Form::Units(units) if units.is_exact) && self.is_for(model, observations)
     }
 
-    /// Whether it is the tables of single agents that stand in for a fit which did not settle. They follow one timing of
-    /// the epidemic, so a run can miss the other timings and not know it.
-    pub(crate) fn is_last_resort(&self) -> bool {
+    /// Whether it is the tables of single agents, fitted to a few surveys. Those leave the epidemic's timing open and the
+    /// tables follow one, so a run can miss the others and not know it.
+    pub(crate) fn may_miss_timings(&self, model: &Model, observations: &Observations) -> bool {
+        const FEW_SURVEYS: usize = 3;
+        let surveys = (0..observations.times()).filter(|&time| observations.agents_at(model, time).next().is_some());
         matches!(self.form(), Form::Units(twist) if !twist.is_exact && twist.units.largest() == 1)
+            && surveys.count() <= FEW_SURVEYS
     }
 
     /// Refuses other shapes and data, and contents that saved bytes could have forged.
