@@ -17,7 +17,7 @@ pub(crate) use product::{CellTwist, LARGEST_TILT, Pair, ProductStep, ProductTwis
 pub(crate) use units::{UnitStep, UnitTwist};
 
 use crate::Result;
-use crate::base::error::ensure;
+use crate::base::{error::ensure, limits, memory};
 use crate::model::{Counted, Model, Observations};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -168,4 +168,20 @@ impl std::fmt::Debug for Bif {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("Bif").field("twist", &self.twist()).field("fit", &self.fit()).finish_non_exhaustive()
     }
+}
+
+/// Whether tables of so many `bytes` are within the limit and the machine's memory.
+fn has_room(bytes: usize) -> Result<bool> {
+    if bytes as u64 > limits::TABLE_BYTES || memory::ensure_available("the twist", bytes).is_err() {
+        return Ok(false);
+    }
+    // A fit takes its memory in many small parts, and would leave none even for an error.
+    memory::with_capacity::<u8>("the twist", bytes).map(|_| true)
+}
+
+/// Whether each of so many `agents` is in just one of `sets`, and none of those is empty.
+fn is_partition<'a>(mut sets: impl Iterator<Item = &'a [u32]>, agents: usize) -> Result<bool> {
+    let mut unseen = memory::filled("the twist", agents, true)?;
+    let mut is_new = |agent: &u32| unseen.get_mut(*agent as usize).is_some_and(std::mem::take);
+    Ok(sets.all(|members| !members.is_empty() && members.iter().all(&mut is_new)) && !unseen.contains(&true))
 }

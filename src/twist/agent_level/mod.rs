@@ -22,7 +22,7 @@ mod totals;
 pub use mixing::ContactSample;
 pub use totals::{Sector, sectors};
 
-use super::{Pair, ProductTwist};
+use super::{Pair, ProductTwist, has_room};
 use crate::base::{limits, memory};
 use crate::dist::simd::{LANES, dispatch};
 use crate::model::{Contacts, Model, Observations};
@@ -71,12 +71,7 @@ pub fn lay_out(model: &Model, times: usize) -> Result<Option<Vec<Sector>>> {
     let per_time = memory::cells(&[model.agents().next_multiple_of(LANES), per_agent])
         .saturating_add(sectors.iter().map(Point::bytes).sum());
     let bytes = memory::cells(&[times, per_time]);
-    if bytes as u64 > limits::TABLE_BYTES || memory::ensure_available("the twist", bytes).is_err() {
-        return Ok(None);
-    }
-    // The fit takes its memory in many small parts, and would leave none even for an error.
-    memory::with_capacity::<u8>("the twist", bytes)?;
-    Ok(Some(sectors))
+    Ok(has_room(bytes)?.then_some(sectors))
 }
 
 /// `contacts` has one entry per time point, or none if the mean field needs no correction for clustering.

@@ -58,14 +58,6 @@ pub(super) fn everyone(agents: usize) -> Result<Vec<Vec<u32>>> {
     Ok(vec![memory::collected("clusters", 0..agents as u32)?])
 }
 
-pub(super) fn is_partition(clusters: &[Vec<u32>], agents: usize) -> Result<bool> {
-    let mut unseen = memory::filled("clusters", agents, true)?;
-    let is_new = |agent: &u32| unseen.get_mut(*agent as usize).is_some_and(std::mem::take);
-    Ok(clusters.iter().all(|members| !members.is_empty())
-        && clusters.iter().flatten().all(is_new)
-        && !unseen.contains(&true))
-}
-
 type Point = [f64; 2];
 
 /// Each agent's infection and recovery rates, on the scale of probabilities per step.

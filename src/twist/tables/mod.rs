@@ -12,7 +12,7 @@ mod wide;
 pub use clusters::Clusters;
 pub(crate) use sir::row_start;
 
-use super::{Bif, Twist};
+use super::{Bif, Twist, is_partition};
 use crate::base::{error::ensure, limits, memory};
 use crate::model::{Classic, Compartments, Counted, Model, Observations};
 use crate::{Error, Monitor, Result};
@@ -160,7 +160,7 @@ impl TableTwist {
         served(name, &[compartments], model)?;
         let agents = model.agents();
         ensure!(
-            clusters::is_partition(&self.clusters, agents)?,
+            is_partition(self.clusters.iter().map(Vec::as_slice), agents)?,
             Invalid,
             "{name} is for other agents than these {agents}"
         );

@@ -6,7 +6,8 @@
 mod choice;
 mod sweeps;
 
-use crate::base::{error::ensure, limits, memory};
+use super::{has_room, is_partition};
+use crate::base::{error::ensure, memory};
 use crate::exact::Blocks;
 use crate::exact::units::{Tables, Units, largest_unit};
 use crate::model::{Graph, Model, Observations, Partition, Phase, RECOVERED};
@@ -70,12 +71,8 @@ impl UnitTwist {
 
     /// Of a twist that may have been decoded from saved bytes.
     pub(super) fn check(&self, model: &Model, observations: &Observations) -> Result<()> {
-        let mut unseen = memory::filled("the twist", model.agents(), true)?;
-        let is_new = |&agent: &u32| unseen.get_mut(agent as usize).is_some_and(std::mem::take);
-        let is_partition = self.units.sets().all(|members| !members.is_empty())
-            && self.units.sets().flatten().all(is_new)
-            && !unseen.contains(&true);
-        ensure!(is_partition, Invalid, "the BIF is for other agents than these {}", model.agents());
+        let agents = model.agents();
+        ensure!(is_partition(self.units.sets(), agents)?, Invalid, "the BIF is for other agents than these {agents}");
         let is_table = |(time, values): (usize, &Vec<f64>)| {
             self.phases(values.len(), model.graph().phases_at(time)).is_some()
                 && values.iter().all(|value| (0.0..=2.0).contains(value))
@@ -192,11 +189,9 @@ fn affordable<'a>(
         return Ok(None);
     }
     let bytes = memory::cells(&[cells_of(units.0, model.graph().phases_at(times)), times + 2, size_of::<f64>()]);
-    if bytes as u64 > limits::TABLE_BYTES || memory::ensure_available("the twist", bytes).is_err() {
+    if !has_room(bytes)? {
         return Ok(None);
     }
-    // The tables come in many small parts, which would leave no memory even for an error.
-    memory::with_capacity::<u8>("the twist", bytes)?;
     let mut units = Units::new(model, observations, units, |_| true)?;
     Ok((units.work() <= work.0 * model.agents() + work.1).then_some(units))
 }
